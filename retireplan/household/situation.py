@@ -15,7 +15,7 @@ from retireplan.errors import InputError, Problem
 from retireplan.files.settings import Amount, Flag, Overrides, Sex, Whole, Yearly, check_settings
 from retireplan.household.flows.reliefs import Span, relieved
 from retireplan.household.inputs.history import Child
-from retireplan.household.inputs.person import Income, Person
+from retireplan.household.inputs.person import OtherIncome, Person
 from retireplan.household.inputs.reliefs import Reliefs
 from retireplan.household.inputs.work import COVERED, Work, WorkDetails
 from retireplan.language import SPACE, Text, yen
@@ -56,7 +56,7 @@ class Details(Reliefs, WorkDetails):
     bonus: Gross = 0
     """The part of the salary that is paid as bonuses."""
     last_year_salary: Gross | None = None
-    income: tuple[Income, ...] = Field((), max_length=50)
+    income: tuple[OtherIncome, ...] = Field((), max_length=50)
     child: tuple[Child, ...] = Field((), max_length=20)
     voluntary_months: Whole = Field(0, ge=0, le=60)
     """Those beyond twelve fall in later years."""
@@ -78,7 +78,7 @@ class Earner(Details):
     """Net (所得)."""
 
     @property
-    def _incomes(self) -> list[Income]:
+    def _incomes(self) -> list[OtherIncome]:
         return [each for each in self.income if each.from_age <= self.age < (each.to_age or np.inf)]
 
     @property

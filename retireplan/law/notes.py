@@ -13,7 +13,7 @@ from retireplan.law.steps import Line, Step
 from retireplan.law.taxpayer.members import Member
 from retireplan.law.taxpayer.month_sets import MONTHS
 from retireplan.law.taxpayer.whole_yen import WHOLE
-from retireplan.law.taxpayer.yearly_rules import Name, Notes
+from retireplan.law.taxpayer.yearly_rules import NoteName, Notes
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Page:
     person: int | None
     year: int
 
-    def __getitem__(self, name: Name) -> int:
+    def __getitem__(self, name: NoteName) -> int:
         return self.notes.get((self.member, name, self.year), 0)
 
     def percent(self, name: str) -> str:
@@ -40,7 +40,7 @@ class Page:
     def if_any(self, name: str, en: str, ja: str, article: str = "") -> list[Step]:
         return [self.step(name, en, ja, article)] if self[name] else []
 
-    def result(self, line: Line, name: Name, part_of: Line | None = None) -> Step:
+    def result(self, line: Line, name: NoteName, part_of: Line | None = None) -> Step:
         label = line.label.format(year=self.year, age=self["age"])
         return Step(label, self[name], line.article, self.person, line, part_of)
 

@@ -16,7 +16,7 @@ from retireplan.files import values
 from retireplan.files.bundled import bundled
 from retireplan.files.settings.spelling import alternatives
 from retireplan.household.inputs.client import SIMULATED, Client
-from retireplan.household.inputs.fields import Age, Labels, Year
+from retireplan.household.inputs.fields import Age, CalendarYear, Labels
 from retireplan.household.inputs.person import HEALTH
 from retireplan.language import Text, Words
 from retireplan.law.parameters import bundled_reforms
@@ -158,7 +158,7 @@ def _field(path: str, info: FieldInfo) -> Field:
 def _also(key: str, marks: list[Any]) -> Also | None:
     parsers = [getattr(mark, "func", None) for mark in marks]
     found: dict[Also, bool] = {
-        "by_age": all(limit in marks for limit in get_args(Year)[-1].metadata),
+        "by_age": all(limit in marks for limit in get_args(CalendarYear)[-1].metadata),
         "by_year": key in (FIRST_MONTH_PAID, LAST_MONTH_PAID),
         "by_month": values.parse_yearly_amount in parsers,
         "by_search": parse_residence in parsers,

@@ -7,7 +7,15 @@ from datetime import date
 
 import numpy as np
 
-from retireplan.household.decisions.questions import Alternative, Cost, Question, Worth, best_of, fixed, is_affordable
+from retireplan.household.decisions.questions import (
+    Alternative,
+    Question,
+    Sacrifice,
+    Worth,
+    best_of,
+    fixed,
+    is_affordable,
+)
 from retireplan.household.flows.record import Record
 from retireplan.household.flows.yearly import Household
 from retireplan.language import Text
@@ -87,7 +95,7 @@ def _joining(record: Record, who: int) -> Iterator[Question]:
         Text("A part-timer's 厚生年金", "パートの厚生年金加入"),
         Text("Stay outside 厚生年金", "厚生年金に加入しない"),
     )
-    cost: Cost = "nothing" if pay.max() >= _TWENTY_HOURS else "work"
+    cost: Sacrifice = "nothing" if pay.max() >= _TWENTY_HOURS else "work"
     yield Question("join_employees", who, title, given, caution, fixed(joining), cost)
 
 

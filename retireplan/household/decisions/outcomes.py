@@ -26,7 +26,7 @@ _SPREAD_AGE = 85
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class Appraisal:
     best: Option
     spending: int | None
     deviations: Floats
@@ -36,14 +36,14 @@ class Outcome:
     spread: Spread | None
 
     @classmethod
-    def of(cls, futures: Futures, best: Option, with_spread: bool = False) -> Outcome:
+    def of(cls, futures: Futures, best: Option, with_spread: bool = False) -> Appraisal:
         spending = sustainable_spending(futures, best.choice)
         deviations = _deviations(futures, best.choice, spending or 0)
         groups = futures.groups
         lifetime = round(best.expected_take_home - (groups.alive * groups.present_value[0] * groups.fixed).sum())
         return cls(best, spending, deviations, lifetime, _spread(futures, best.choice) if with_spread else None)
 
-    def gain_on(self, other: Outcome) -> tuple[int, float]:
+    def gain_on(self, other: Appraisal) -> tuple[int, float]:
         """With its standard error. Both met the same paths, so most of their errors cancel."""
         return (self.spending or 0) - (other.spending or 0), float(np.linalg.norm(self.deviations - other.deviations))
 

@@ -8,7 +8,7 @@ from typing import Literal
 
 from retireplan.language import Text, age_text
 
-Kind = Literal[
+QuestionKind = Literal[
     "retirement_money",
     "voluntary_months",
     "pays_additional",
@@ -19,7 +19,7 @@ Kind = Literal[
     "retire_at",
     "leaving_at_65",
 ]
-Cost = Literal["nothing", "risk", "work"]
+Sacrifice = Literal["nothing", "risk", "work"]
 
 SLIGHT = 6_000
 """Yen a year that do not pay for fees, or for tying money up. It is our own round figure."""
@@ -49,7 +49,7 @@ def is_affordable(worth: float) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class Question:
-    kind: Kind
+    kind: QuestionKind
     person: int | None
     """From 0. None for the household's."""
     title: Text
@@ -59,7 +59,7 @@ class Question:
     """What the figure leaves out, or what must be checked before acting on it."""
     finalists: Callable[[Worth], Sequence[Alternative]] = field(repr=False)
     """The few alternatives that deserve a closer look."""
-    cost: Cost = "nothing"
+    cost: Sacrifice = "nothing"
     """What the client gives for a gain. Every finalist of a question that has a cost is shown, and none is advised."""
     least_gain: int = 0
     """In yen a year. A smaller one is not worth what the figure leaves out."""

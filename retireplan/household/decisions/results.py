@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
-from retireplan.household.decisions.questions import Kind, Question
+from retireplan.household.decisions.questions import Question, QuestionKind
 from retireplan.household.planning.options import Option
 from retireplan.household.planning.plan import Plan
 from retireplan.language import Text
@@ -18,7 +18,7 @@ ROUNDING = 1_000
 _SURE = 2
 """Standard errors. They have about 16 degrees of freedom."""
 
-Verdict = Literal["gain", "slight", "no_difference", "loss", "from_claim", "dips_into_reserve"]
+Judgement = Literal["gain", "slight", "no_difference", "loss", "from_claim", "dips_into_reserve"]
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Spread:
 
 
 @dataclass(frozen=True)
-class Change:
+class Revision:
     """A change to the file, with the claim advised afresh."""
 
     text: Text
@@ -69,7 +69,7 @@ class Change:
         return _SURE * self.gain_error + ROUNDING
 
     @property
-    def verdict(self) -> Verdict:
+    def verdict(self) -> Judgement:
         total, own = ((gain > self.margin) - (gain < -self.margin) for gain in (self.spending_gain, self.own_gain))
         if self.dips_into_reserve:
             return "dips_into_reserve"
@@ -81,7 +81,7 @@ class Change:
 
 
 @dataclass(frozen=True)
-class Decision(Change):
+class Decision(Revision):
     """One answer to one question."""
 
     question: Question = field(repr=False)
@@ -89,11 +89,11 @@ class Decision(Change):
     """Whether it is the best that was found for a question that costs nothing, or the first step of a trade-off."""
 
     @property
-    def kind(self) -> Kind:
+    def kind(self) -> QuestionKind:
         return self.question.kind
 
     @property
-    def verdict(self) -> Verdict:
+    def verdict(self) -> Judgement:
         found = super().verdict
         return "slight" if found == "gain" and self.own_gain < self.question.least_gain else found
 
@@ -104,7 +104,7 @@ class Decision(Change):
 
 
 @dataclass(frozen=True)
-class Combination(Change):
+class Combination(Revision):
     parts: tuple[Decision, ...]
 
 

@@ -1,4 +1,4 @@
-"""Weighing an alternative against the file as it is, with more or less care."""
+"""Weighing an alternative against the file as it is, with more or less precision."""
 
 from __future__ import annotations
 
@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import NamedTuple
 
-from retireplan.household.decisions.outcomes import Outcome
+from retireplan.household.decisions.outcomes import Appraisal
 from retireplan.household.decisions.questions import Alternative
-from retireplan.household.decisions.results import Change
+from retireplan.household.decisions.results import Revision
 from retireplan.household.decisions.trials import Screen, Spending, claim_gain, spending_in, with_paths
 from retireplan.household.flows.claims import Choice
 from retireplan.household.flows.yearly import Household
@@ -21,7 +21,7 @@ from retireplan.household.risk.futures import Futures
 from retireplan.parallel import cached_property
 
 
-class Care(IntEnum):
+class Precision(IntEnum):
     QUICK = 0
     """As `Screen` does it."""
     CLOSE = 1
@@ -35,7 +35,7 @@ class _Allowance(NamedTuple):
 
     most: float
     costs: tuple[float, float, float]
-    """For each degree of care."""
+    """For each degree of precision."""
     least_plans: int
     """So many are made, whatever the estimates have cost."""
 
@@ -62,8 +62,8 @@ class Scales:
     plan: Plan
     planner: Callable[[Client], Plan]
     """Makes a whole plan, as it made `plan`."""
-    _known: dict[tuple[Alternative, Care], Change] = field(default_factory=dict)
-    _bases: dict[Care, tuple[Outcome, Spending]] = field(default_factory=dict)
+    _known: dict[tuple[Alternative, Precision], Revision] = field(default_factory=dict)
+    _bases: dict[Precision, tuple[Appraisal, Spending]] = field(default_factory=dict)
 
     @cached_property
     def screen(self) -> Screen:
@@ -71,59 +71,59 @@ class Scales:
 
     def may_plan(self, kept_back: int = 0) -> bool:
         """Whether there is time for one more whole plan. Work is counted, so every machine gives the same result."""
-        client, cares = self.plan.client, [care for _, care in self._known]
+        client, precisions = self.plan.client, [precision for _, precision in self._known]
         most, costs, least_plans = _ALLOWANCES[len(client.person), client.assumptions.outlook == SIMULATED]
-        spent = costs[Care.QUICK] * self.screen.trials_made + sum(costs[care] for care in cares)
-        return spent + 1 + kept_back <= most or cares.count(Care.EXACT) < least_plans
+        spent = costs[Precision.QUICK] * self.screen.trials_made + sum(costs[precision] for precision in precisions)
+        return spent + 1 + kept_back <= most or precisions.count(Precision.EXACT) < least_plans
 
-    def _futures(self, alternative: Alternative | None, care: Care) -> Futures:
-        if care == Care.QUICK:
+    def _futures(self, alternative: Alternative | None, precision: Precision) -> Futures:
+        if precision == Precision.QUICK:
             return self.screen.futures(alternative)
         client = self.plan.client.changed(alternative.settings if alternative else ())
         return Futures(Household.of(with_paths(client, ROUGH_PATHS)))
 
-    def _base(self, care: Care) -> tuple[Outcome, Spending]:
-        if care not in self._bases:
-            is_exact = care == Care.EXACT
-            futures = self.plan.futures if is_exact else self._futures(None, care)
+    def _base(self, precision: Precision) -> tuple[Appraisal, Spending]:
+        if precision not in self._bases:
+            is_exact = precision == Precision.EXACT
+            futures = self.plan.futures if is_exact else self._futures(None, precision)
             best = self.plan.best if is_exact else score(futures, [self.plan.best.choice])[0]
-            self._bases[care] = Outcome.of(futures, best, with_spread=is_exact), spending_in(futures)
-        return self._bases[care]
+            self._bases[precision] = Appraisal.of(futures, best, with_spread=is_exact), spending_in(futures)
+        return self._bases[precision]
 
     @property
-    def base(self) -> Outcome:
-        return self._base(Care.EXACT)[0]
+    def base(self) -> Appraisal:
+        return self._base(Precision.EXACT)[0]
 
-    def weigh(self, alternative: Alternative, care: Care) -> Change:
-        """With this much care, or with more if that has been taken already."""
-        for taken in reversed(Care):
-            if taken >= care and (alternative, taken) in self._known:
+    def weigh(self, alternative: Alternative, precision: Precision) -> Revision:
+        """With this much precision, or with more if that has been taken already."""
+        for taken in reversed(Precision):
+            if taken >= precision and (alternative, taken) in self._known:
                 return self._known[alternative, taken]
         estimate = self.screen.estimate(alternative)
         assert estimate is not None
-        if care == Care.EXACT:
+        if precision == Precision.EXACT:
             whole = self.planner(self.plan.client.changed(alternative.settings))
             futures, best = whole.futures, whole.best
         else:
-            futures = self._futures(alternative, care)
+            futures = self._futures(alternative, precision)
             (best,) = score(futures, [estimate.choice])
-        outcome, (base, before) = Outcome.of(futures, best, alternative.moves_risk), self._base(care)
+        outcome, (base, before) = Appraisal.of(futures, best, alternative.moves_risk), self._base(precision)
         old, new, others = self.plan.best.choice, best.choice, spending_in(futures)
 
         def after(choice: Choice) -> int:
             return (outcome.spending or 0) if choice == new else others(choice)
 
         gain, error = outcome.gain_on(base)
-        change = Change(
+        change = Revision(
             text=alternative.text,
             settings=alternative.settings,
-            best=best if care == Care.EXACT else _rescaled(best, base.best, self.plan.best),
+            best=best if precision == Precision.EXACT else _rescaled(best, base.best, self.plan.best),
             spending_gain=gain,
             gain_error=error,
             claim_gain=claim_gain(before, after, old, new, self.screen.allowed(new), estimate.held),
             lifetime_gain=outcome.lifetime - base.lifetime,
             dips_into_reserve=estimate.dips,
-            is_exact=care == Care.EXACT,
+            is_exact=precision == Precision.EXACT,
             spread=outcome.spread,
         )
-        return self._known.setdefault((alternative, care), change)
+        return self._known.setdefault((alternative, precision), change)

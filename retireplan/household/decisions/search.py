@@ -14,8 +14,8 @@ from typing import Any
 from retireplan.household.decisions import cover, retirement_money, savings, work
 from retireplan.household.decisions.combining import best_mixture, interfering
 from retireplan.household.decisions.questions import Alternative, Question
-from retireplan.household.decisions.results import ROUNDING, Change, Combination, Decision, Decisions
-from retireplan.household.decisions.scales import Care, Scales
+from retireplan.household.decisions.results import ROUNDING, Combination, Decision, Decisions, Revision
+from retireplan.household.decisions.scales import Precision, Scales
 from retireplan.household.decisions.trials import together
 from retireplan.household.flows.yearly import Household
 from retireplan.household.inputs.client import Client
@@ -32,9 +32,9 @@ def open_questions(household: Household) -> list[Question]:
     return [question for source in _SOURCES for question in source(household)]
 
 
-def _leader(scales: Scales, found: Sequence[Alternative], care: Care) -> Alternative:
+def _leader(scales: Scales, found: Sequence[Alternative], precision: Precision) -> Alternative:
     """One that leaves the reserve alone, if any does. A near tie goes to the earlier."""
-    changes = {each: scales.weigh(each, care) for each in found}
+    changes = {each: scales.weigh(each, precision) for each in found}
     affordable = [each for each in found if not changes[each].dips_into_reserve] or found
     worth = {each: changes[each].sure_gain for each in affordable}
     return next(each for each in affordable if worth[each] >= max(worth.values()) - ROUNDING)
@@ -46,13 +46,13 @@ def _finalists(scales: Scales, question: Question) -> list[Alternative]:
     if question.cost != "nothing" or len(found) < 2:
         return found
     # A quick estimate misjudges only money that is fixed in yen and paid over many years.
-    first = _leader(scales, found, Care.CLOSE if question.kind == "retirement_money" else Care.QUICK)
+    first = _leader(scales, found, Precision.CLOSE if question.kind == "retirement_money" else Precision.QUICK)
     return sorted(found, key=lambda each: each != first)
 
 
 def _most_needed(scales: Scales, finalists: Finalists) -> list[Question]:
     """Those whose first answer most needs a whole plan: the largest gains and trade-offs, taken in turn."""
-    changes = {question: scales.weigh(found[0], Care.QUICK) for question, found in finalists.items()}
+    changes = {question: scales.weigh(found[0], Precision.QUICK) for question, found in finalists.items()}
     gains = {question: max(each.own_gain, each.spending_gain) for question, each in changes.items()}
     by_gain = sorted(gains, key=lambda question: -gains[question])
     free = [question for question in by_gain if question.cost == "nothing" and gains[question] > ROUNDING]
@@ -62,19 +62,19 @@ def _most_needed(scales: Scales, finalists: Finalists) -> list[Question]:
 
 def _planned_leader(scales: Scales, found: Sequence[Alternative]) -> list[Alternative]:
     """A whole plan may advise another claim than the estimate did, and so let a runner-up pass."""
-    scales.weigh(found[0], Care.EXACT)
-    first, rival = found[0], _leader(scales, found, Care.QUICK)
-    if scales.weigh(rival, Care.QUICK).is_exact or scales.may_plan():
-        first = _leader(scales, [first, rival], Care.EXACT)
+    scales.weigh(found[0], Precision.EXACT)
+    first, rival = found[0], _leader(scales, found, Precision.QUICK)
+    if scales.weigh(rival, Precision.QUICK).is_exact or scales.may_plan():
+        first = _leader(scales, [first, rival], Precision.EXACT)
     return sorted(found, key=lambda each: each != first)
 
 
-def _values(change: Change) -> dict[str, Any]:
-    return {part.name: getattr(change, part.name) for part in fields(Change)}
+def _values(change: Revision) -> dict[str, Any]:
+    return {part.name: getattr(change, part.name) for part in fields(Revision)}
 
 
 def _decision(scales: Scales, question: Question, found: Sequence[Alternative], each: Alternative) -> Decision:
-    return Decision(**_values(scales.weigh(each, Care.QUICK)), question=question, leads=each == found[0])
+    return Decision(**_values(scales.weigh(each, Precision.QUICK)), question=question, leads=each == found[0])
 
 
 def _gaining(scales: Scales, finalists: Finalists) -> Finalists:
@@ -98,7 +98,7 @@ def _combination(scales: Scales, gaining: Finalists) -> Combination | None:
     chosen = _planned_leader(scales, list(by_whole))[0]
     asked = {each: (question, found) for question, found in gaining.items() for each in found}
     parts = tuple(_decision(scales, *asked[each], each) for each in by_whole[chosen])
-    combination = Combination(**_values(scales.weigh(chosen, Care.EXACT)), parts=parts)
+    combination = Combination(**_values(scales.weigh(chosen, Precision.EXACT)), parts=parts)
     return combination if combination.verdict == "gain" else None
 
 
@@ -115,11 +115,11 @@ def find_decisions(plan: Plan, planner: Callable[[Client], Plan], progress: Prog
     for done, question in enumerate(leading, 1):
         found = finalists[question]
         if not scales.may_plan(kept_back=_COMBINATIONS):
-            scales.weigh(found[0], Care.CLOSE)
+            scales.weigh(found[0], Precision.CLOSE)
         elif question.cost == "nothing":
             finalists[question] = _planned_leader(scales, found)
         else:
-            scales.weigh(found[0], Care.EXACT)
+            scales.weigh(found[0], Precision.EXACT)
         progress(25 + 35 * done // len(leading), 100)
 
     gaining = _gaining(scales, finalists)
@@ -140,7 +140,7 @@ def find_decisions(plan: Plan, planner: Callable[[Client], Plan], progress: Prog
     ]
     for done, (_, each) in enumerate(sorted(rest, key=lambda pair: pair[0])):
         progress(72 + 28 * done // len(rest), 100)
-        scales.weigh(each, Care.EXACT if scales.may_plan() else Care.QUICK)
+        scales.weigh(each, Precision.EXACT if scales.may_plan() else Precision.QUICK)
 
     answers = [_decision(scales, question, found, each) for question, found in finalists.items() for each in found]
     answers.sort(key=lambda each: -each.spending_gain)

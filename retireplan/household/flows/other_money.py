@@ -14,7 +14,7 @@ from retireplan.household.flows.lines import NOTHING, add
 from retireplan.household.flows.tiers import Life
 from retireplan.household.flows.timeline import Timeline, by_year
 from retireplan.household.inputs.fields import months
-from retireplan.household.inputs.person import Income, RetirementMoney
+from retireplan.household.inputs.person import OtherIncome, RetirementMoney
 from retireplan.language import Text
 from retireplan.law.calendar import FOR_LIFE
 from retireplan.law.steps import Line
@@ -85,7 +85,7 @@ class OtherMoney:
                 found.append(Receipt(line, cash, monthly, tax_free=cash))
         return found
 
-    def _income(self, income: Income, owner: Life, held: Flags) -> Receipt:
+    def _income(self, income: OtherIncome, owner: Life, held: Flags) -> Receipt:
         """It runs by its owner's ages, even after passing on. A company pension to a survivor is not taxed."""
         birth, month, passed = owner.record.birth, self._timeline.months, owner is not self.life
         last = FOR_LIFE if income.to_age is None else birth + months(income.to_age)

@@ -60,7 +60,7 @@ class Rows(NamedTuple):
     of_choice: Ints
 
 
-class Monthly(NamedTuple):
+class PaidRates(NamedTuple):
     """Yearly rates as paid, by distinct claim and benefit month. All but the first share the rows of 厚生."""
 
     basic: Yen
@@ -269,11 +269,11 @@ class Pensions:
         alone = add([could.whole * ((self.record.timeline.benefit_months <= self.record.at_65) | (basic > 0)), basic])
         return alone if could.widow_pension is NOTHING else np.maximum(alone, could.widow_pension)
 
-    def _paid(self, tier: EmployeesTier, could: Survivors) -> Monthly:
+    def _paid(self, tier: EmployeesTier, could: Survivors) -> PaidRates:
         record, death, basic = self.record, self.bereavement, total(self._basic_terms(tier))
         disabled = record.person.disability_basic or record.person.disability_employees
         if not disabled and (death is None or (death.basic is NOTHING and np.all(death.death >= record.at_65))):
-            return Monthly(basic, tier.total, could.top_up)
+            return PaidRates(basic, tier.total, could.top_up)
         old_age = tier.total + self._on_rows_of(EMPLOYEES, basic)
         drawn = concurrent.old_age_or_survivor(old_age, could.top_up, self._survivor_alone(could))
         if disabled:
@@ -285,14 +285,14 @@ class Pensions:
             )
             drawn = concurrent.or_disability(drawn, old_age, tier.total, could.top_up, disability, month > record.at_65)
         kept = basic * self._on_rows_of(BASIC, drawn.basic)
-        return Monthly(kept, tier.total * drawn.employees, drawn.survivor, drawn.disability if disabled else NOTHING)
+        return PaidRates(kept, tier.total * drawn.employees, drawn.survivor, drawn.disability if disabled else NOTHING)
 
     @cached_property
     def _could(self) -> Survivors:
         return self._survivors(self.employees_tier, self.waits)
 
     @cached_property
-    def monthly(self) -> Monthly:
+    def monthly(self) -> PaidRates:
         return self._paid(self.employees_tier, self._could)
 
     @property

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from retireplan.files.settings import Settings, Whole
-from retireplan.household.inputs.fields import Age, Money, Year, labelled
+from retireplan.household.inputs.fields import Age, CalendarYear, Money, labelled
 
 
 class AgreedClaim(Settings):
@@ -12,7 +12,7 @@ class AgreedClaim(Settings):
 
 
 class AgreedLine(Settings):
-    year: Year = labelled("確認する年", "January of")
+    year: CalendarYear = labelled("確認する年", "January of")
     savings: Money = labelled("請求の目安となる貯蓄", "Savings under which to claim")
 
 

@@ -26,7 +26,7 @@ from retireplan.files.settings import (
 from retireplan.files.text import read_bytes
 from retireplan.household.inputs.agreed import Agreed
 from retireplan.household.inputs.checks import contradictions
-from retireplan.household.inputs.fields import Money, Name, Share, Who, Year, labelled, one_of
+from retireplan.household.inputs.fields import CalendarYear, Money, Name, Share, Who, labelled, one_of
 from retireplan.household.inputs.home import Home
 from retireplan.household.inputs.loans import Loan, misdated
 from retireplan.household.inputs.person import Person
@@ -38,7 +38,7 @@ MAX_PATHS = 10_000_000
 SURVIVOR_SPENDING_SHARE = 0.7
 SIMULATED = "simulated"
 
-Growth = Annotated[Rate, Field(ge=-0.1, le=0.2)]
+GrowthRate = Annotated[Rate, Field(ge=-0.1, le=0.2)]
 Indexing = Annotated[
     Literal["indexed", "frozen"], one_of({"indexed": ("物価連動", "連動"), "frozen": ("据え置き", "据置")})
 ]
@@ -50,8 +50,8 @@ class Expense(Settings):
 
     label: Name = labelled("名称", "Label", "")
     amount: Yearly[Money] = labelled("年額", "Yearly amount")
-    year: Year = labelled("開始年", "Year")
-    to_year: Year | None = labelled("終了年", "Last year", None)
+    year: CalendarYear = labelled("開始年", "Year")
+    to_year: CalendarYear | None = labelled("終了年", "Last year", None)
     indexed: Flag = labelled("物価に連動", "Follows prices", True)
     person: Who | None = labelled("対象者", "Ends with this person's death", None)
 
@@ -65,12 +65,12 @@ class Expense(Settings):
 
 class Assumptions(Settings):
     outlook: Annotated[str, one_of(dict(_OUTLOOK_NAMES))] = labelled("経済前提", "Outlook", "past30")
-    inflation: Growth | None = labelled("物価上昇率", "Inflation", None)
-    wage_growth: Growth | None = labelled("賃金上昇率", "Nominal wage growth", None)
+    inflation: GrowthRate | None = labelled("物価上昇率", "Inflation", None)
+    wage_growth: GrowthRate | None = labelled("賃金上昇率", "Nominal wage growth", None)
     slide: Annotated[Rate, Field(ge=0, le=0.1)] | None = labelled("スライド調整率", "Slide", None)
-    slide_ends: Year | None = labelled("スライド終了年度", "Last year of the slide", None)
+    slide_ends: CalendarYear | None = labelled("スライド終了年度", "Last year of the slide", None)
 
-    risk_free_rate: Growth | None = labelled("無リスク金利", "Risk-free rate", None)
+    risk_free_rate: GrowthRate | None = labelled("無リスク金利", "Risk-free rate", None)
     risky_share: Share = labelled("リスク資産の比率", "Risky share", 0.0)
     risky_return: Rate = labelled("リスク資産の期待収益率", "Risky return", 0.0395, ge=-0.5, le=0.5)
     risky_volatility: Share = labelled("リスク資産の標準偏差", "Risky volatility", 0.0762)
@@ -79,7 +79,7 @@ class Assumptions(Settings):
 
     max_wait_shortfall: Share = labelled("待機中に貯蓄が尽きる確率の上限", "Most chance of running short waiting", 0.05)
     target_shortfall: Share = labelled("支出上限の計算に使う確率", "Chance for sustainable spending", 0.05)
-    real_discount_rate: Growth = labelled("実質割引率", "Real discount rate", 0.0)
+    real_discount_rate: GrowthRate = labelled("実質割引率", "Real discount rate", 0.0)
 
     mortality: Annotated[
         Literal["cohort", "period2020", "forecast"], one_of({"cohort": (), "period2020": (), "forecast": ()})
@@ -92,7 +92,7 @@ class Assumptions(Settings):
     reform: str | None = labelled("制度改正案", "Reform", None)
     pension_accrual: Flag = labelled("今後の就労を年金額に反映", "Work changes the pension", True)
     support_benefit: Flag = labelled("年金生活者支援給付金を含める", "Count the support benefit", True)
-    lump_interest: Growth = labelled("一時金の予定利率", "Interest that prices lump sums", 0.0165)
+    lump_interest: GrowthRate = labelled("一時金の予定利率", "Interest that prices lump sums", 0.0165)
     pricing_table: str | None = labelled("一時金の生命表", "Life table that prices lump sums", None)
 
     seed: Whole = labelled("乱数シード", "Seed", 0, ge=0)

@@ -59,7 +59,7 @@ Age = Annotated[float, BeforeValidator(_age), Field(ge=0, le=MAX_AGE)]
 """In years, to a whole month."""
 Months = Annotated[int, BeforeValidator(parse_months), Field(ge=0, le=720)]
 Share = Annotated[Rate, Field(ge=0, le=1)]
-Year = Annotated[Whole, Field(ge=2022, le=2200)]
+CalendarYear = Annotated[Whole, Field(ge=2022, le=2200)]
 Who = Annotated[Whole, BeforeValidator(_person), Field(ge=1, le=2)]
 """One of the people, by number or by role."""
 Name = Annotated[str, Field(max_length=200)]

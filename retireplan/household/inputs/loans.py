@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from retireplan.errors import InputError, Problem
 from retireplan.files.settings import Rate, Settings
-from retireplan.household.inputs.fields import Age, Labels, Money, Name, Who, Year, labelled, months, one_of
+from retireplan.household.inputs.fields import Age, CalendarYear, Labels, Money, Name, Who, labelled, months, one_of
 from retireplan.language import Text, Words
 
 _KINDS = {"home": Text("Home loan", "住宅ローン"), "other": Text("Other loan", "その他のローン")}
@@ -41,7 +41,7 @@ class Loan(Settings):
     rate: Rate = labelled("金利", "Interest rate", ge=0, le=0.2)
     years: Annotated[Age, Field(gt=0, le=50)] = labelled("残りの返済期間（年）", "Years left")
     person: Borrower | None = labelled("団信の被保険者", "Ends with this person's death (団信)", None)
-    repay_year: Year | None = labelled("繰上げ返済の年（年末）", "Repaid early at the end of this year", None)
+    repay_year: CalendarYear | None = labelled("繰上げ返済の年（年末）", "Repaid early at the end of this year", None)
     repay_amount: Money | None = labelled("繰上げ返済額（空欄は全額）", "Amount repaid early (blank: all)", None)
     repay_fee: Money = labelled("繰上げ返済の手数料", "Fee for repaying early", 0)
 

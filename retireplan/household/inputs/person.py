@@ -74,7 +74,7 @@ class RetirementMoney(Forms, _Payment):
     """退職金, or iDeCo or DC money. The amount is nominal."""
 
 
-class Income(Settings):
+class OtherIncome(Settings):
     """A yearly income, paid from the month after `from_age` through the month of `to_age`."""
 
     label: Name = labelled("名称", "Label", "")
@@ -161,7 +161,7 @@ class _Basics(Settings):
     last_year_salary: Annotated[Pay | None, PerCase()] = labelled("前年の年収", "Last year's salary", None)
     salary_at_60: Pay | None = labelled("60歳時の年収", "Salary on reaching 60", None)
     retirement_money: tuple[RetirementMoney, ...] = labelled("退職金・iDeCo", "Retirement money", (), max_length=20)
-    income: tuple[Income, ...] = labelled("その他の収入", "Other income", (), max_length=50)
+    income: tuple[OtherIncome, ...] = labelled("その他の収入", "Other income", (), max_length=50)
     dies_at: Age | None = labelled("死亡年齢", "Age at death (a what-if)", None)
 
     # These look at earlier fields, not at the finished model, so that they report alongside every other problem.

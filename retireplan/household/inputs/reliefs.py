@@ -12,11 +12,11 @@ from pydantic import model_validator
 
 from retireplan.errors import InputError, Problem
 from retireplan.files.settings import Flag, Settings, Whole, Yearly
-from retireplan.household.inputs.fields import MAX_AGE, Age, Labels, Money, Year, labelled, one_of
+from retireplan.household.inputs.fields import MAX_AGE, Age, CalendarYear, Labels, Money, labelled, one_of
 from retireplan.language import Text
 from retireplan.law.taxpayer import members
 
-Disability = Annotated[
+DisabilityChoice = Annotated[
     members.Disability,
     one_of(
         {
@@ -43,7 +43,7 @@ Disability = Annotated[
         {"none": Text("No", "なし"), "ordinary": Text("Disabled", "障害者"), "severe": Text("Severely", "特別障害者")}
     ),
 ]
-HealthAfterWork = Annotated[
+HealthAfterWorkChoice = Annotated[
     members.HealthAfterWork,
     one_of(
         {
@@ -77,7 +77,7 @@ class DependentParent(Settings):
     """A parent whose income is low enough for a dependant. An age alone will do for the whole entry."""
 
     age: Whole = labelled("開始年の年末の年齢", "Age at the end of the first year", ge=40, le=MAX_AGE)
-    disabled: Disability = labelled("障害者控除", "Disability, for tax", "none")
+    disabled: DisabilityChoice = labelled("障害者控除", "Disability, for tax", "none")
     until: Whole = labelled("扶養が続く年齢", "Supported through age", 95, ge=40, le=MAX_AGE)
 
     @model_validator(mode="before")
@@ -87,7 +87,7 @@ class DependentParent(Settings):
 
 
 class Reliefs(Settings):
-    health_after_work: HealthAfterWork = labelled("退職後の健康保険", "Health cover on leaving work", "cheaper")
+    health_after_work: HealthAfterWorkChoice = labelled("退職後の健康保険", "Health cover on leaving work", "cheaper")
     dependant_of_child: Flag = labelled("子の健康保険の被扶養者になる", "An employed child can insure them", False)
     former_dependant: Flag = labelled("75歳到達で被扶養者を外れた", "Was a dependant until one of them was 75", False)
 
@@ -102,11 +102,11 @@ class Reliefs(Settings):
 
     parents_at_home: tuple[DependentParent, ...] = labelled("同居の扶養する親", "Parents at home", (), max_length=8)
     parents_apart: tuple[DependentParent, ...] = labelled("別居の扶養する親", "Parents living apart", (), max_length=8)
-    disabled: Disability = labelled("障害者控除", "Disability, for tax", "none")
+    disabled: DisabilityChoice = labelled("障害者控除", "Disability, for tax", "none")
     disabled_from: Age | None = labelled("障害者控除の開始年齢", "Disabled from age", None)
 
     housing_loan_credit: Yearly[Money] = labelled("住宅ローン控除額（年額）", "Housing-loan credit", 0)
-    housing_loan_until: Year | None = labelled("住宅ローン控除の最終年", "Last year of that credit", None)
+    housing_loan_until: CalendarYear | None = labelled("住宅ローン控除の最終年", "Last year of that credit", None)
     moved_in: Whole | None = labelled("住宅ローン控除の入居年", "Year of moving into that home", None, ge=2009, le=2200)
 
     @model_validator(mode="after")

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator
 
 from retireplan.files.settings import Flag, Rate, Settings, Yearly
 from retireplan.files.values import parse_flag
-from retireplan.household.inputs.fields import Age, Money, Year, labelled
+from retireplan.household.inputs.fields import Age, CalendarYear, Money, labelled
 
 
 class Risks(Settings):
@@ -48,7 +48,7 @@ OptionalRisks = Annotated[Risks | None, BeforeValidator(_table_or_switch)]
 class SpendingChange(Settings):
     """A new level of living costs from January of a year, at the start's prices."""
 
-    year: Year = labelled("開始年", "Year")
+    year: CalendarYear = labelled("開始年", "Year")
     spending: Yearly[Money] = labelled("生活費", "Yearly spending")
 
 

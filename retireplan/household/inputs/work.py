@@ -37,7 +37,7 @@ Work = Annotated[
     ),
     Labels(WORK_LABELS),
 ]
-JobSearch = Annotated[
+JobSearchChoice = Annotated[
     Literal["none", "ordinary", "dismissed"],
     one_of(
         {
@@ -54,7 +54,7 @@ JobSearch = Annotated[
         }
     ),
 ]
-BlueReturn = Annotated[
+BlueReturnChoice = Annotated[
     Literal["none", "simple", "books", "e_tax", "e_books"],
     one_of(
         {
@@ -101,9 +101,9 @@ class WorkDetails(Settings):
     last_year_bonus: Bonus | None = labelled("前年の年収のうち賞与", "Bonuses in last year's salary", None)
     bonus_at_60: Bonus = labelled("60歳時の年収のうち賞与", "Bonuses in the salary on reaching 60", 0)
     fixed_retirement: Flag | None = labelled("定年による退職", "Work ends by the employer's rules", None)
-    job_search: JobSearch = labelled("退職後の失業給付", "Jobseeker's benefit on leaving", "none")
+    job_search: JobSearchChoice = labelled("退職後の失業給付", "Jobseeker's benefit on leaving", "none")
     insured_years: Age | None = labelled("退職時の雇用保険の加入年数", "Years of employment insurance on leaving", None)
-    blue_return: BlueReturn = labelled("青色申告", "Blue return", "none")
+    blue_return: BlueReturnChoice = labelled("青色申告", "Blue return", "none")
     large_letting: Flag = labelled("不動産貸付が事業的規模", "Letting is on the scale of a business", False)
 
     @property

@@ -43,7 +43,7 @@ def break_evens(household: Household, choices: Sequence[Choice], baseline: Choic
     return [BreakEven(before, crossing(after)) for before, after in zip(flows.gross_break_evens(), real, strict=True)]
 
 
-Kind = Literal[
+DriverKind = Literal[
     "increase",
     "supplement_lost",
     "supplement_kept",
@@ -64,7 +64,7 @@ Kind = Literal[
 class Driver:
     """A rule that bears on a choice against the baseline. Yen are at the start's prices, and assume that all live."""
 
-    kind: Kind
+    kind: DriverKind
     yen: int = 0
     person: int | None = None
     """Counted from 1."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from retireplan.arrays import Floats, reals, round_yen
 from retireplan.household.flows.claims import Choice, Claim, Window
+from retireplan.household.flows.national_record import BASIC, EMPLOYEES
 from retireplan.household.inputs.client import Client
 from retireplan.household.planning import results, risk_sources
 from retireplan.household.planning.care_courses import CareCourses, care_courses
@@ -210,7 +211,7 @@ def usual_waits(plan: Plan) -> list[Outcome]:
         claim = window.claim(*ages)
         return claim if window.is_offered(claim) else window.baseline
 
-    both = (results.BASIC, results.EMPLOYEES)
+    both = (BASIC, EMPLOYEES)
     choices = (Choice(tuple(waited(window, tiers) for window in plan.household.windows)) for tiers in (both[:1], both))
     different = [choice for choice in dict.fromkeys(choices) if choice != plan.baseline.choice]
     return [Outcome(plan, option) for option in plan.score(different)] if different else []

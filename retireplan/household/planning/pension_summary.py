@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
 from retireplan.household.flows.claims import Choice
+from retireplan.household.flows.national_record import EMPLOYEES
 from retireplan.household.planning import results
 from retireplan.household.planning.cash_flow import CashFlow, cash_flow
 from retireplan.household.planning.results import Claimed, Dates, Run
@@ -85,7 +86,7 @@ def _runs(own: Dates, start: int) -> Iterator[tuple[PeriodKind, Run | None, Clai
     yield "special", own.special, None
     for claim in own.claims:
         # Beside 特別支給, an early claim leaves the employees' pension to start at 65.
-        follows_special = own.special and claim.tier == results.EMPLOYEES
+        follows_special = own.special and claim.tier == EMPLOYEES
         yield "wait", Run(own.at_65 + 1, claim.filed), claim
         yield "pension", Run(max(claim.filed, own.at_65 if follows_special else 0) + 1, None), claim
     yield "supplement", own.supplement, None

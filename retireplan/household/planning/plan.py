@@ -212,7 +212,9 @@ class Plan:
 
     def with_more_spending(self, choice: Choice) -> dict[float, float]:
         """The chance of running short, by the share that is added to living costs."""
-        return dict(zip(risk_sources.MORE_SPENDING, risk_sources.with_more_spending(self.futures, choice), strict=True))
+        return dict(
+            zip(risk_sources.SPENDING_RISES, risk_sources.with_more_spending(self.futures, choice), strict=True)
+        )
 
     def savings_fan(self, choice: Choice) -> Floats:
         """(quantile, year), at the start's prices, with every risk that the plan counts."""

@@ -13,6 +13,7 @@ import numpy as np
 
 from retireplan.arrays import Floats, Yen, round_yen
 from retireplan.household.flows.cover import health_cover_after_work
+from retireplan.household.flows.national_record import EMPLOYEES
 from retireplan.household.flows.other_money import LABELS
 from retireplan.household.flows.spending import outlays
 from retireplan.household.flows.tiers import Tier
@@ -24,7 +25,7 @@ from retireplan.language import Text, Words
 from retireplan.law.pension.old_age import paid_by_year
 from retireplan.law.pension.survivors import FOR_LIFE
 
-BASIC, EMPLOYEES, SURVIVOR = range(3)
+SURVIVOR = EMPLOYEES + 1
 TIERS = (Text("basic pension", "老齢基礎年金"), Text("employees' pension", "老齢厚生年金"))
 
 IncomeKind = Literal["pay", "pension", "supplement", "retirement", "benefit", "other", "once"]
@@ -86,7 +87,7 @@ class Dates:
 
 
 @dataclass(frozen=True)
-class Income:
+class IncomeRow:
     """Nominal yen for each year of a cash flow. `person` is None for the household's."""
 
     kind: IncomeKind
@@ -96,7 +97,7 @@ class Income:
 
 
 @dataclass(frozen=True)
-class Cost:
+class CostRow:
     kind: Literal["living", "recurring", "once"]
     label: Words
     amounts: list[int]
@@ -228,10 +229,10 @@ def _own_incomes(statement: CashFlow, who: int) -> Iterator[tuple[IncomeKind, Wo
         yield "retirement" if is_retirement else "other", receipt.label, receipt.cash
 
 
-def incomes(statement: CashFlow) -> list[Income]:
+def incomes(statement: CashFlow) -> list[IncomeRow]:
     """Every source that ever pays, person by person, and last what comes once. They add up to the year's income."""
     found = [
-        Income(kind, who, label, _yearly(statement, amounts))
+        IncomeRow(kind, who, label, _yearly(statement, amounts))
         for who in range(len(statement.client.person))
         for kind, label, amounts in _own_incomes(statement, who)
     ]
@@ -241,18 +242,18 @@ def incomes(statement: CashFlow) -> list[Income]:
         for number, year in enumerate(statement.years)
     ]
     paying = [each for each in found if any(each.amounts)]
-    return [*paying, Income("once", None, Text("One-off income", "一時的な収入"), once)]
+    return [*paying, IncomeRow("once", None, Text("One-off income", "一時的な収入"), once)]
 
 
-def costs(statement: CashFlow) -> list[Cost]:
+def costs(statement: CashFlow) -> list[CostRow]:
     """Living costs, and then each other outlay. They add up to the year's spending."""
     flows = statement.flows
     given = [
-        Cost("once" if each.once else "recurring", each.label, _yearly(statement, each.amount))
+        CostRow("once" if each.once else "recurring", each.label, _yearly(statement, each.amount))
         for each in outlays(flows.timeline, flows.lives)
     ]
     living = [year.spending - sum(each.amounts[n] for each in given) for n, year in enumerate(statement.years)]
-    return [Cost("living", Text("Living costs", "基本生活費"), living), *given]
+    return [CostRow("living", Text("Living costs", "基本生活費"), living), *given]
 
 
 def yields(statement: CashFlow) -> tuple[list[float], list[float]]:

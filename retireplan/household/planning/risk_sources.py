@@ -18,14 +18,14 @@ from retireplan.household.risk.lpm import longevity_risk, wealth_paths
 from retireplan.household.risk.prices import TERMS
 from retireplan.parallel import map_threads
 
-MORE_SPENDING = (0.01, 0.03, 0.05, 0.1)
+SPENDING_RISES = (0.01, 0.03, 0.05, 0.1)
 
-Kind = Literal["care", "spending", "prices", "returns", "long_life"]
+SourceKind = Literal["care", "spending", "prices", "returns", "long_life"]
 
 
 @dataclass(frozen=True)
 class RiskSource:
-    kind: Kind
+    kind: SourceKind
     share: float
     """Of LPM(2). Long life has what is left with all else as planned, and the others share the rest."""
     chance_without: float | None
@@ -36,7 +36,7 @@ def sources(futures: Futures, option: Option) -> list[RiskSource]:
     """Each risk is switched off in turn on the same shocks, and takes a share in proportion to what that saves."""
     lives, take_home, risks = futures.lives, futures.take_home([option.choice]), futures.risks
     paths, seed = min(SIDE_PATHS, futures.household.client.assumptions.paths), futures.household.client.assumptions.seed
-    counted: dict[Kind, bool] = {
+    counted: dict[SourceKind, bool] = {
         "care": any(lives.cares),
         "spending": risks.spending_varies,
         "prices": lives.prices is not None,
@@ -44,7 +44,7 @@ def sources(futures: Futures, option: Option) -> list[RiskSource]:
     }
     kinds = [kind for kind, is_counted in counted.items() if is_counted]
 
-    def without(off: Sequence[Kind]) -> tuple[float, float]:
+    def without(off: Sequence[SourceKind]) -> tuple[float, float]:
         still = dict.fromkeys(("spending_error", "spending_drift", "spending_shock"), 0.0)
         fewer = replace(
             lives,
@@ -74,7 +74,7 @@ def sources(futures: Futures, option: Option) -> list[RiskSource]:
 
 def with_more_spending(futures: Futures, choice: Choice) -> list[float]:
     """The chance of running short if living costs are higher by each of `MORE_SPENDING`."""
-    trial = futures.take_home([choice]).at_spending(0, 1 + np.array(MORE_SPENDING))
+    trial = futures.take_home([choice]).at_spending(0, 1 + np.array(SPENDING_RISES))
     return [float(chance) for chance in futures.risk(trial, *full_paths(futures)).shortfall_probability]
 
 

@@ -20,7 +20,7 @@ MORE_INFLATION = 0.01
 CARE_YEARS = 10
 _CARE_AGE, _DEATH_AGE, _OLD_AGE = 80, 75, 90
 
-Kind = Literal["none", "spending", "prices", "care", "death"]
+SetbackKind = Literal["none", "spending", "prices", "care", "death"]
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Survivor:
 
 @dataclass(frozen=True)
 class Setback:
-    kind: Kind
+    kind: SetbackKind
     person: int | None
     age: int | None
     own: Left
@@ -64,7 +64,7 @@ def old_age(outcome: Outcome) -> tuple[int, int]:
     return who, min(max(births[who] // 12 + _OLD_AGE, years[0].year + CARE_YEARS), years[-1].year)
 
 
-def _changes(outcome: Outcome) -> Iterator[tuple[Kind, int | None, int | None, dict[str, object]]]:
+def _changes(outcome: Outcome) -> Iterator[tuple[SetbackKind, int | None, int | None, dict[str, object]]]:
     client, prices = outcome.client, outcome.statement.prices
     costs = {"spending": client.spending, "survivor_spending": client.survivor_spending}
     costs |= {f"spending_change.{n}.spending": each.spending for n, each in enumerate(client.spending_change, 1)}

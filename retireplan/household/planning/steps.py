@@ -7,13 +7,14 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, Literal
 
+from retireplan.household.flows.national_record import BASIC, EMPLOYEES
 from retireplan.household.planning import results
 from retireplan.household.planning.cash_flow import CashFlow
 from retireplan.household.planning.pension_summary import month_key
-from retireplan.household.planning.results import BASIC, EMPLOYEES, TIERS, Claimed
+from retireplan.household.planning.results import TIERS, Claimed
 from retireplan.language import SPACE, Text, about_yen, age_text, join
 
-Kind = Literal[
+ProcedureKind = Literal[
     "special_pension",
     "claim",
     "form_at_65",
@@ -62,11 +63,11 @@ EARLY_CLAIM_WARNING = Text(
 
 
 @dataclass(frozen=True)
-class Step:
+class Procedure:
     month: int
     person: int
     """From 0."""
-    kind: Kind
+    kind: ProcedureKind
     action: Text
     """What to do, in a line."""
     detail: Text
@@ -83,7 +84,7 @@ def month_name(month: int) -> Text:
     return Text(f"{names.split()[month % 12]} {month // 12}", f"{month // 12}年{month % 12 + 1}月")
 
 
-def steps(statement: CashFlow, guardrail: Mapping[int, float] | None = None, on_care: bool = True) -> list[Step]:
+def steps(statement: CashFlow, guardrail: Mapping[int, float] | None = None, on_care: bool = True) -> list[Procedure]:
     """In date order, from the start to any death. `guardrail` gives each year's savings line for its review."""
     people = [_Claimant(statement, who) for who in range(len(statement.client.person))]
     found = [step for person in people for step in person.filings() if person.lives_in(step.month)]
@@ -136,10 +137,10 @@ class _Claimant:
     def lives_in(self, month: int) -> bool:
         return self.dates.death is None or month <= self.dates.death
 
-    def _step(self, month: int, kind: Kind, action: Text, detail: Text, source: Source) -> Step:
-        return Step(max(month, self.start), self.who, kind, action, detail, source)
+    def _step(self, month: int, kind: ProcedureKind, action: Text, detail: Text, source: Source) -> Procedure:
+        return Procedure(max(month, self.start), self.who, kind, action, detail, source)
 
-    def filings(self) -> Iterator[Step]:
+    def filings(self) -> Iterator[Procedure]:
         yield from self._voluntary()
         yield from self._special()
         yield from self._public_special()
@@ -152,7 +153,7 @@ class _Claimant:
         yield from self._additions()
         yield from self._support()
 
-    def _payment(self, month: int, names: Text) -> Step:
+    def _payment(self, month: int, names: Text) -> Procedure:
         action = Text("First payment of the {names}", "{names}の最初の振込").format(names=names)
         detail = Text(
             "Pensions arrive in even months, for the two months before. The first can be a month or two late.",
@@ -160,7 +161,7 @@ class _Claimant:
         )
         return self._step(month, "first_payment", action, detail, _PAYMENT)
 
-    def _special(self) -> Iterator[Step]:
+    def _special(self) -> Iterator[Procedure]:
         special, lapse = self.dates.special, results.lapse_months(self.statement)
         is_paid = self.statement.client.person[self.who].employees_paid
         if not special or is_paid or all(claim.tier != EMPLOYEES for claim in self.open):
@@ -197,7 +198,7 @@ class _Claimant:
         yield self._step(reached, "special_pension", action, detail, _SPECIAL)
         yield from [self._payment(paid, name)] if total else ()
 
-    def _public_special(self) -> Iterator[Step]:
+    def _public_special(self) -> Iterator[Procedure]:
         reached = self.dates.public_special_from
         if self.dates.special and reached and reached >= self.start:
             action = Text("Claim the special pension from public service (共済)", "共済の期間の特別支給を請求する")
@@ -207,7 +208,7 @@ class _Claimant:
             )
             yield self._step(reached, "special_pension", action, detail, _SPECIAL)
 
-    def _voluntary(self) -> Iterator[Step]:
+    def _voluntary(self) -> Iterator[Procedure]:
         if (run := self.dates.voluntary) and run.last:
             action = Text("Join the national pension voluntarily (任意加入)", "国民年金に任意加入する")
             detail = Text(
@@ -219,7 +220,7 @@ class _Claimant:
                 run.first, "voluntary_cover", action, detail.format(month=month_name(run.last)), _VOLUNTARY
             )
 
-    def _job_search(self) -> Iterator[Step]:
+    def _job_search(self) -> Iterator[Procedure]:
         if not (self.dates.jobseeker and (left := self.dates.last_month_worked)):
             return
         action = Text("Apply for the jobseeker's benefit at Hello Work", "ハローワークで失業給付を申し込む")
@@ -232,7 +233,7 @@ class _Claimant:
         detail = _sentences(detail, stops if is_drawing and left + 1 < self.dates.at_65 else None)
         yield self._step(left + 1, "job_search", action, detail, _JOB_SEARCH)
 
-    def _unclaimed_survivor(self) -> Iterator[Step]:
+    def _unclaimed_survivor(self) -> Iterator[Procedure]:
         person = self.statement.client.person[self.who]
         if person.survivor_claimed or not person.survivor_pension:
             return
@@ -250,7 +251,7 @@ class _Claimant:
             )
         yield self._step(month, "survivor_pension", action, detail, _SURVIVOR)
 
-    def _claim(self, claims: list[Claimed]) -> Iterator[Step]:
+    def _claim(self, claims: list[Claimed]) -> Iterator[Procedure]:
         at_65, filed = self.dates.at_65, claims[0].filed
         if filed < at_65 and self.dates.special:  # 特別支給 goes on as it is.
             claims = [claim for claim in claims if claim.tier == BASIC]
@@ -328,7 +329,7 @@ class _Claimant:
             "{rise}の増額が一生続きます。65歳にさかのぼる受け取り方は選びません。",
         ).format(day="" if claim.age % 12 else birthday, rise=f"{claim.change:.1%}")
 
-    def _form_after_an_early_claim(self) -> Iterator[Step]:
+    def _form_after_an_early_claim(self) -> Iterator[Procedure]:
         early = [claim for claim in self.dates.claims if claim.tier == EMPLOYEES and claim.filed < self.dates.at_65]
         if early and self.dates.special and self.dates.at_65 >= self.start:
             action = Text(
@@ -336,7 +337,7 @@ class _Claimant:
             )
             yield self._step(self.dates.at_65, "form_at_65", action, self._at_65(), _AT_65)
 
-    def _wait(self) -> Iterator[Step]:
+    def _wait(self) -> Iterator[Procedure]:
         if not self.waiting:
             return
         at_65, names = self.dates.at_65, _names(self.waiting)
@@ -363,7 +364,7 @@ class _Claimant:
         source = _AT_65 if self.dates.special and at_65 >= self.start else _DEFERRAL
         yield self._step(at_65, "wait", action.format(names=names), detail, source)
 
-    def _additions(self) -> Iterator[Step]:
+    def _additions(self) -> Iterator[Procedure]:
         by_tier = {claim.tier: claim for claim in self.dates.claims}
         if (run := self.dates.supplement) and (claim := by_tier.get(EMPLOYEES)) and run.first > self.start:
             worth = Text("It pays about {total} in all, until {month}.", "{month}分まで、合計約{total}が加算されます。")
@@ -391,7 +392,7 @@ class _Claimant:
             action = Text("Apply for the transfer addition (振替加算)", "振替加算を届け出る")
             yield self._step(run.first - 1, "transfer_addition", action, detail, _TRANSFER)
 
-    def _support(self) -> Iterator[Step]:
+    def _support(self) -> Iterator[Procedure]:
         paid = zip(self.statement.years, results.support_benefit(self.statement, self.who), strict=True)
         year = next((each.year for each, amount in paid if amount), None)
         basic = next((claim for claim in self.dates.claims if claim.tier == BASIC), None)
@@ -412,7 +413,7 @@ class _Claimant:
         action = Text("Claim the support benefit (年金生活者支援給付金)", "年金生活者支援給付金を請求する")
         yield self._step(month, "support_benefit", action, _sentences(how, why), _SUPPORT)
 
-    def reviews(self, guardrail: Mapping[int, float], on_care: bool) -> Iterator[Step]:
+    def reviews(self, guardrail: Mapping[int, float], on_care: bool) -> Iterator[Procedure]:
         """In each January of the wait, when savings can be set against the end of the year before in the table.
 
         A guardrail's first line is for the January before the wait begins.

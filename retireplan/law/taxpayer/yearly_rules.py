@@ -18,9 +18,9 @@ from retireplan.law.taxpayer.whole_yen import WHOLE, ZERO, Array, Row, Table, mi
 from retireplan.parallel import cached_property
 
 Shape = TypeVar("Shape", Array, Row, Table)
-Name = str | tuple[Line, Line]
+NoteName = str | tuple[Line, Line]
 """That of a step in the working, or a sum and one of its terms."""
-Notes = dict[tuple[object, Name, int], int]
+Notes = dict[tuple[object, NoteName, int], int]
 """The working of one case, by (member or None, name, year)."""
 
 # Resident tax looks one year back, care stages two, and a fiscal year runs into the next calendar year.
@@ -163,7 +163,7 @@ class Rules:
             for name, values in steps.items():
                 self._record(self.notes, member, name, values)
 
-    def _record(self, notes: Notes, member: object, name: Name, values: Array) -> None:
+    def _record(self, notes: Notes, member: object, name: NoteName, values: Array) -> None:
         for index, value in enumerate(np.broadcast_to(np.squeeze(values), self.n_years)):
             notes[member, name, self.first_year + index] = int(value)
 

@@ -10,7 +10,7 @@ from retireplan.household.inputs.writing import client_toml
 from retireplan.household.planning import results
 from retireplan.household.planning.cash_flow import CashFlow
 from retireplan.household.planning.pension_summary import MonthlyPension, Period, pensions, periods
-from retireplan.household.planning.steps import Step, month_name, review_rule, steps
+from retireplan.household.planning.steps import Procedure, month_name, review_rule, steps
 from retireplan.language import Text, Words, about_yen, age_text, join
 from retireplan.report.household.words import about, person_name, round_sum
 from retireplan.report.model import (
@@ -97,13 +97,13 @@ def checklist(
     return Checklist(title, tasks, None if tasks else nothing)
 
 
-def _task(statement: CashFlow, step: Step) -> Task:
+def _task(statement: CashFlow, step: Procedure) -> Task:
     age = age_text(step.month - results.dates(statement, step.person).birth)
     who = about(statement.client, step.person, Text("age {age}", "{age}").format(age=age))
     return Task(month_name(step.month), step.action, step.detail, who, step.source.citation)
 
 
-def _review(statement: CashFlow, reviews: list[Step], guardrail: Mapping[int, float], on_care: bool) -> Task:
+def _review(statement: CashFlow, reviews: list[Procedure], guardrail: Mapping[int, float], on_care: bool) -> Task:
     first, years = reviews[0], [step.month // 12 for step in reviews]
     if len(reviews) == 1:
         return Task(month_name(first.month), first.action, first.detail, "", first.source.citation)

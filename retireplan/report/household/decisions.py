@@ -7,7 +7,7 @@ from dataclasses import asdict
 from typing import Any
 
 from retireplan.household.decisions.questions import Question
-from retireplan.household.decisions.results import Change, Combination, Decision, Decisions, Interference
+from retireplan.household.decisions.results import Combination, Decision, Decisions, Interference, Revision
 from retireplan.household.inputs.client import Client
 from retireplan.household.planning.options import option_data
 from retireplan.language import SPACE, Text, Words, join, percent, yen
@@ -62,7 +62,7 @@ def _verdict(each: Decision) -> Text:
     return words + Text(" (claim aside: {own})", "（請求時期の効果を除くと{own}）").format(own=own)
 
 
-def _claim(result: Decisions, each: Change) -> Text:
+def _claim(result: Decisions, each: Revision) -> Text:
     if each.best.choice == result.plan.best.choice:
         return Text("The same", "変わらず")
     return choice_label(result.plan.client, each.best.choice)
@@ -337,7 +337,7 @@ def key_decision_blocks(result: Decisions, most: int = _MOST_FOR_A_CLIENT) -> li
     return [Callout(_finding(result)), Table(TITLE, columns, rows, note, marked)]
 
 
-def _change_data(each: Change) -> dict[str, Any]:
+def _change_data(each: Revision) -> dict[str, Any]:
     names = ("spending_gain", "claim_gain", "lifetime_gain", "verdict")
     return {
         "text": each.text,
@@ -386,7 +386,7 @@ def _reproducing(result: Decisions) -> list[Block]:
     client = result.plan.client
     combinations = {each.settings: each for each in (result.same_risk, result.combination) if each and each.parts[1:]}
     name = Text("Combination, {gain} a month", "組合せ（月{gain}）")
-    changes: list[tuple[Text, Change]] = [
+    changes: list[tuple[Text, Revision]] = [
         *((name.format(gain=_signed(each.spending_gain)), each) for each in combinations.values()),
         *((_said(client, each), each) for each in result.decisions),
     ]

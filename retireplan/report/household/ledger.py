@@ -132,7 +132,7 @@ def _expense_rows(statement: CashFlow) -> Iterator[LedgerRow]:
     lasting = [cost for cost in given if cost.kind == "recurring"]
     housing = [cost for cost in lasting if _HOUSING_WORDS.search(say(cost.label, "ja"))]
 
-    def row(label: Words, costs: Sequence[results.Cost]) -> LedgerRow:
+    def row(label: Words, costs: Sequence[results.CostRow]) -> LedgerRow:
         amounts = [sum(cost.amounts[year] for cost in costs) for year in range(len(statement.years))]
         return LedgerRow(label, "expense", amounts, _SPENDING, form_only=not costs)
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from retireplan import decide, plan
-from retireplan.household.decisions.outcomes import Outcome
-from retireplan.household.decisions.results import Change
+from retireplan.household.decisions.outcomes import Appraisal
+from retireplan.household.decisions.results import Revision
 from retireplan.household.flows.yearly import Household
 from retireplan.household.planning.search import score
 from retireplan.household.risk.futures import Futures
@@ -130,7 +130,7 @@ def test_a_client_with_nothing_open_has_no_decisions():
 def test_the_stated_error_of_a_gain_is_its_spread_over_seeds():
     def outcome(whole):
         futures = Futures(Household.of(whole))
-        return Outcome.of(futures, score(futures, [futures.baseline])[0])
+        return Appraisal.of(futures, score(futures, [futures.baseline])[0])
 
     whole = client(EMPLOYEE, risks={"prices": False}, assumptions__paths=1_000, assumptions__risky_share=0.2)
     seeded = [whole.changed({"assumptions.seed": seed}) for seed in range(16)]
@@ -145,5 +145,5 @@ def test_the_stated_error_of_a_gain_is_its_spread_over_seeds():
     [(9_000, 0, "gain"), (4_000, 0, "no_difference"), (-9_000, 0, "loss"), (40_000, 38_000, "from_claim")],
 )
 def test_a_gain_within_its_error_or_owed_to_the_claim_is_not_one(gain, by_claim, verdict):
-    change = Change("", (), None, 0, 2_000.0, 0, 0, False, True, None)
+    change = Revision("", (), None, 0, 2_000.0, 0, 0, False, True, None)
     assert replace(change, spending_gain=gain, claim_gain=by_claim).verdict == verdict

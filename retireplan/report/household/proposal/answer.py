@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from retireplan.household.flows.national_record import EMPLOYEES
 from retireplan.household.planning import results
 from retireplan.household.planning.outcome import Outcome, real_savings
 from retireplan.household.planning.plan import PROBABLY
@@ -151,7 +152,7 @@ def _special(own: Outcome) -> Iterator[Text]:
     """特別支給 is outside the advice, and lapses if the client takes "wait" to cover it."""
     for who, person in enumerate(own.client.person):
         dates = results.dates(own.statement, who)
-        is_open = any(claim.tier == results.EMPLOYEES and not claim.is_drawn for claim in dates.claims)
+        is_open = any(claim.tier == EMPLOYEES and not claim.is_drawn for claim in dates.claims)
         if (
             dates.special
             and is_open

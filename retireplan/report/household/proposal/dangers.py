@@ -289,7 +289,7 @@ def _other_spending(own: Outcome) -> Iterator[Courses]:
 
 
 def _chart(own: Outcome, cases: Sequence[Setback]) -> Chart:
-    names: dict[setbacks.Kind, Text] = {
+    names: dict[setbacks.SetbackKind, Text] = {
         "none": Text("As planned", "見込みどおり"),
         "spending": Text("More spending", "生活費が多い"),
         "care": Text("Long care", "長い介護"),
