@@ -17,11 +17,9 @@ from retireplan.book.reading import Book, Entry
 from retireplan.cluster import NamedFiles, connected, on_cluster
 from retireplan.errors import InputError, Problem
 from retireplan.files.write import WriteError, keep_elsewhere, probe_files, write_file
-from retireplan.household import Client, Option, Plan
-from retireplan.household.flows.national_record import BASIC, EMPLOYEES
+from retireplan.household import BASIC, EMPLOYEES, Client, LowPoint, Option, Plan
 from retireplan.household.planning.options import Rule
 from retireplan.household.planning.results import dates, first_month
-from retireplan.household.risk.wait import LowPoint
 from retireplan.language import Text
 from retireplan.parallel import Progress, no_progress
 

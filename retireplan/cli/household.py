@@ -24,9 +24,7 @@ from retireplan.errors import InputError, Problem
 from retireplan.language import Text
 
 if TYPE_CHECKING:
-    from retireplan.household.inputs.client import Client
-    from retireplan.household.planning.options import Option
-    from retireplan.household.planning.plan import Plan
+    from retireplan.household import Client, Option, Plan
 
 app = new_group("Plan for one client.")
 
@@ -46,7 +44,7 @@ def open_client(
     path: Path, overrides: list[str] | None, out: list[Path] | None, seed: int | None = None, paths: int | None = None
 ) -> tuple[Client, list[Path]]:
     """The client, and the files that it rests on. An output that would replace one is refused before any work."""
-    from retireplan.household.inputs.client import load_client
+    from retireplan.household import load_client
     from retireplan.report.output import check_output
 
     run = [f"assumptions.{key}={value}" for key, value in (("seed", seed), ("paths", paths)) if value is not None]
@@ -104,12 +102,11 @@ def plan(
     With --claim, the proposal is about that plan, and the advice stands beside it.
     """
     from retireplan import advice
-    from retireplan.household.flows.claims import parse_choice
-    from retireplan.household.flows.yearly import Household
+    from retireplan.household import ClientFacts
     from retireplan.report.household.plan import plan_report
 
     client, inputs = open_client(client_file, overrides, out, seed, paths)
-    chosen = parse_choice(Household.of(client).records, claim) if claim else None
+    chosen = ClientFacts.of(client).parse_choice(claim) if claim else None
     with progress_bar(_SEARCHING) as progress:
         result = advice.plan(client, progress)
         varied = advice.what_if(result, claim or (), progress=progress) if what_if else None
@@ -122,8 +119,8 @@ def plan(
 
 def _write_next_year(result: Plan, option: Option, path: Path) -> None:
     from retireplan.files.write import write_file
+    from retireplan.household import Outcome
     from retireplan.household.inputs.writing import client_toml
-    from retireplan.household.planning.outcome import Outcome
     from retireplan.household.planning.review import next_year
 
     write_file(path, client_toml(next_year(Outcome(result, option))).encode(), overwrite=False)

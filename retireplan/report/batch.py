@@ -9,11 +9,10 @@ from typing import Any
 
 from retireplan.book.batch import Advice, Batch, Proposals
 from retireplan.errors import Problem
-from retireplan.household.inputs.client import Client
+from retireplan.household import Client, LowPoint, Plan
 from retireplan.household.planning.pension_summary import month_key
-from retireplan.household.planning.plan import PROBABLY, Plan, option_data
+from retireplan.household.planning.plan import PROBABLY, option_data
 from retireplan.household.planning.steps import month_name
-from retireplan.household.risk.wait import LowPoint
 from retireplan.language import Lang, Text, Words, join
 from retireplan.report.household.words import RISK, RUNS_SHORT, claim_label
 from retireplan.report.model import Block, Callout, Cell, Column, Paragraph, Report, Table

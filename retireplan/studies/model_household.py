@@ -3,20 +3,15 @@
 from __future__ import annotations
 
 import tomllib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
 from retireplan.files.bundled import bundled
-from retireplan.household import Choice, Client, Option, load_client
+from retireplan.household import LUMP_SHARES, Choice, Client, Experiment, Option, load_client
 from retireplan.household.designs import delayed_lump_share
-from retireplan.household.flows.claims import LUMP_SHARES
-from retireplan.household.flows.timeline import Timeline, law_for, official_economy
-from retireplan.household.flows.yearly import Household
-from retireplan.household.planning.cash_flow import cash_flow
-from retireplan.household.planning.options import as_options
-from retireplan.household.risk.futures import Futures
+from retireplan.household.planning.experiment import LawChange
 from retireplan.language import Text, Words, join
 from retireplan.law.parameters import Law
 from retireplan.population.conventions import BY_LAW, Conventions
@@ -41,8 +36,6 @@ DESIGNS_IN_BRIEF = Text(
     "いずれも現行制度ではありません。",
 )
 
-LawChange = Callable[[Law], Law]
-
 
 def published() -> dict[str, Any]:
     return tomllib.loads(bundled("published/hibiki_izawa_designs.toml").read_text(encoding="utf-8"))
@@ -66,16 +59,10 @@ def threshold_as_of(day: date) -> LawChange:
     return lambda law: replace(law, parameters={**law.parameters, THRESHOLD: law.as_of(day).parameter(THRESHOLD)})
 
 
-def household_under(client: Client, change: LawChange | None = None) -> Household:
-    law = law_for(client.assumptions)
-    law = change(law) if change else law
-    return Household([client], Timeline(client, law, official_economy(client, law)))
-
-
-def choice_at(household: Household, age: int, design: float | str = 0.0) -> Choice:
+def choice_at(experiment: Experiment, age: int, design: float | str = 0.0) -> Choice:
     """Everyone claims at `age`. A design is a lump share, `delayed`, `arrears`, or `basic_only` for 厚生 at 65."""
     employees = NORMAL_AGE if design == "basic_only" else age
-    claims = tuple(window.claim(12 * age, 12 * employees) for window in household.windows)
+    claims = experiment.claims(age, employees)
     if design == "delayed":
         return Choice(claims, float(delayed_lump_share(age - NORMAL_AGE)))
     return Choice(claims, arrears=design == "arrears") if isinstance(design, str) else Choice(claims, design)
@@ -85,7 +72,7 @@ def choice_at(household: Household, age: int, design: float | str = 0.0) -> Choi
 class Curves:
     """Each design at each age from 65 to 75, on the same paths."""
 
-    household: Household
+    experiment: Experiment
     options: Mapping[float | str, Mapping[int, Option]]
 
     @classmethod
@@ -96,10 +83,9 @@ class Curves:
         change: LawChange | None = None,
         conventions: Conventions = BY_LAW,
     ) -> Curves:
-        household, names = conventions.applied(household_under(client, change)), list(designs)
-        choices, futures = [choice_at(household, age, name) for name in names for age in AGES], Futures(household)
-        scored = iter(as_options(choices, futures.risk(futures.take_home(choices), client.assumptions.paths)))
-        return cls(household, {name: {age: next(scored) for age in AGES} for name in names})
+        experiment, names = Experiment.of(client, change).under(conventions.applied), list(designs)
+        scored = iter(experiment.score([choice_at(experiment, age, name) for name in names for age in AGES]))
+        return cls(experiment, {name: {age: next(scored) for age in AGES} for name in names})
 
     @property
     def at_65(self) -> float:
@@ -124,7 +110,7 @@ class Curves:
 
     def savings_at(self, design: float | str, claim_age: int, age: int) -> int:
         """At the start's prices, at the end of the year of the first person's `age`, if returns are as expected."""
-        life, client = cash_flow(self.household, self.options[design][claim_age].choice), self.household.client
+        life, client = self.experiment.cash_flow(self.options[design][claim_age].choice), self.experiment.client
         at = client.person[0].born.year + age - client.start_year
         return round(float(life.years[at].savings / life.prices[at]))
 

@@ -4,14 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from retireplan.household.inputs.client import SIMULATED, Client
+from retireplan.household import Client, Option, Outcome, Person, Plan
+from retireplan.household.inputs.client import SIMULATED
 from retireplan.household.inputs.fields import months
-from retireplan.household.inputs.person import Person
-from retireplan.household.planning.options import Option
-from retireplan.household.planning.outcome import Outcome, real_savings
-from retireplan.household.planning.plan import Plan
+from retireplan.household.planning.outcome import real_savings
 from retireplan.language import Lang, Text, Words, about_yen, age_text
-from retireplan.law.pension.old_age import latest_claim_age
 from retireplan.report.household.charts import age_axis
 from retireplan.report.household.plan import TITLE
 from retireplan.report.household.proposal import answer as page_one
@@ -75,19 +72,18 @@ def heading(plan: Plan, lang: Lang) -> messages.Heading:
 
 
 def _claimant(plan: Plan, who: int, lang: Lang) -> messages.Claimant:
-    window, rules = plan.household.windows[who], plan.household.timeline.rules
-    latest = max(12 * latest_claim_age(window.record.person.born, rules), window.now)
+    claimant, normal_age = plan.facts.claimants[who], plan.facts.normal_age
     tiers = [
         messages.Tier(
             tier=tier,
             label=shown(TIERS[tier], lang),
-            earliest=window.earliest[tier] or 0,
-            latest=window.barred.get(tier, latest),
+            earliest=claimant.earliest[tier] or 0,
+            latest=claimant.barred.get(tier, claimant.latest),
         )
-        for tier in window.open_tiers
+        for tier in claimant.open_tiers
     ]
-    name, retire_at = shown(person_name(plan.client, who), lang), _retirement_age(window.record.person)
-    return messages.Claimant(name=name, tiers=tiers, normal_age=12 * rules.normal_age, retire_at=retire_at)
+    name, retire_at = shown(person_name(plan.client, who), lang), _retirement_age(plan.client.person[who])
+    return messages.Claimant(name=name, tiers=tiers, normal_age=normal_age, retire_at=retire_at)
 
 
 def _retirement_age(person: Person) -> float | None:

@@ -8,7 +8,7 @@ from typing import Any
 
 from retireplan.errors import InputError, Problem
 from retireplan.files.values import fold, parse_age, parse_date
-from retireplan.household.inputs.client import Client
+from retireplan.household import Client
 from retireplan.household.inputs.fields import MAX_AGE, months
 from retireplan.household.planning.steps import month_name
 from retireplan.language import Text

@@ -15,7 +15,8 @@ from retireplan.economy.official import OUTLOOKS
 from retireplan.files import values
 from retireplan.files.bundled import bundled
 from retireplan.files.settings.spelling import alternatives
-from retireplan.household.inputs.client import SIMULATED, Client
+from retireplan.household import Client
+from retireplan.household.inputs.client import SIMULATED
 from retireplan.household.inputs.fields import Age, CalendarYear, Labels
 from retireplan.household.inputs.person import HEALTH
 from retireplan.language import Text, Words

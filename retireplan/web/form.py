@@ -12,7 +12,7 @@ from typing import Any
 from retireplan.errors import InputError, Problem
 from retireplan.files.settings.toml import check_nesting
 from retireplan.files.values import fold, parse_rate
-from retireplan.household.inputs.client import Client, parse_client
+from retireplan.household import Client, parse_client
 from retireplan.household.inputs.fields import months
 from retireplan.language import Lang, Text, age_text, say, yen
 from retireplan.web.dating import redate

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from weakref import WeakKeyDictionary
 
-from retireplan.household.planning.options import Option
-from retireplan.household.planning.outcome import Outcome
-from retireplan.household.planning.plan import Plan
+from retireplan.household import Option, Outcome, Plan
 from retireplan.language import Lang, Text, Words, about_yen
 from retireplan.report.household import advice as plan_advice
 from retireplan.report.household import charts as plan_charts
@@ -33,7 +31,7 @@ def _overview(advised: Outcome, lang: Lang) -> messages.Advice:
     plan = advised.plan
     return messages.Advice(
         **dict(heading(plan, lang)),
-        advice=html_blocks([*plan_advice.callouts(plan), *cautions(plan.household)], lang),
+        advice=html_blocks([*plan_advice.callouts(plan), *cautions(plan.facts)], lang),
         reasons=html_blocks([Bullets(plan_advice.reasons(plan))], lang),
         advised=_card(ADVISED, advised, lang),
         baseline=_card(plan_advice.baseline_label(plan), advised.usual, lang),

@@ -8,20 +8,14 @@ from typing import TYPE_CHECKING
 
 from retireplan import advice
 from retireplan.errors import InputError, Problem
-from retireplan.household.flows.claims import Choice
-from retireplan.household.flows.yearly import Household
-from retireplan.household.inputs.client import SIMULATED, Client
-from retireplan.household.planning.options import Option
-from retireplan.household.planning.outcome import Outcome
-from retireplan.household.planning.plan import Plan
-from retireplan.household.planning.what_if import WhatIf
-from retireplan.household.risk.futures import Futures
+from retireplan.household import Choice, Client, ClientFacts, Option, Outcome, Plan, WhatIf
+from retireplan.household.inputs.client import SIMULATED
 from retireplan.language import Text
 from retireplan.law.parameters import bundled_reforms
 from retireplan.web.jobs import Jobs, job_name
 
 if TYPE_CHECKING:
-    from retireplan.household.decisions.results import Decisions
+    from retireplan.household import Decisions
 
 MAX_PATHS = 100_000
 _COUPLE_WEIGHT = 4
@@ -52,16 +46,16 @@ def objections(client: Client) -> Iterator[Problem]:
         yield Problem(_TOO_MANY.format(most=MAX_PATHS), "assumptions.paths")
 
 
-def read_choice(household: Household, claims: Sequence[str]) -> Choice:
+def read_choice(facts: ClientFacts, claims: Sequence[str]) -> Choice:
     """One claim for each person, with each problem under `claims.N`."""
-    if len(claims) != len(household.windows):
+    if len(claims) != len(facts.client.person):
         raise InputError(Problem(Text("give one for each person.", "1人につき1件指定してください。"), "claims"))
     parsed, problems = [], list[Problem]()
-    for number, (window, text) in enumerate(zip(household.windows, claims, strict=True), 1):
+    for who, text in enumerate(claims):
         try:
-            parsed.append(window.parse(text))
+            parsed.append(facts.parse_claim(who, text))
         except InputError as error:
-            problems += error.located(key=f"claims.{number}").problems
+            problems += error.located(key=f"claims.{who + 1}").problems
     if problems:
         raise InputError(*problems)
     return Choice(tuple(parsed))
@@ -94,7 +88,7 @@ class Case:
     def outcome(self, claims: Sequence[str]) -> Outcome:
         """The plan that `claims` names, on the paths of the search. Without any, the advice."""
         plan = self.plan
-        choice = read_choice(plan.household, claims) if claims else plan.best.choice
+        choice = read_choice(plan.facts, claims) if claims else plan.best.choice
         for known in (self.advised, self.advised.usual, self._chosen):
             if known and known.choice == choice:
                 return known
@@ -106,7 +100,7 @@ class Case:
         for known in (self, self._renamed):
             if known and known.plan.client == client:
                 return known
-        self._renamed = renamed = Case(replace(self.plan, client=client, futures=Futures(Household.of(client))), self)
+        self._renamed = renamed = Case(self.plan.renamed(client), self)
         return renamed
 
 

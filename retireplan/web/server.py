@@ -13,7 +13,7 @@ from retireplan import advice
 from retireplan.errors import InputError, Problem
 from retireplan.files.bundled import bundled
 from retireplan.files.text import reason_for
-from retireplan.household.inputs.client import load_client
+from retireplan.household import load_client
 from retireplan.language import Lang, Text
 from retireplan.parallel import Progress
 from retireplan.web.answer import answer

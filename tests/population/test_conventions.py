@@ -6,14 +6,16 @@ import pytest
 from retireplan import load_client
 from retireplan.files.bundled import bundled
 from retireplan.household.flows.claims import Choices
+from retireplan.household.planning.experiment import Experiment
 from retireplan.population.conventions import BY_LAW, Conventions
-from retireplan.studies.model_household import choice_at, household_under
+from retireplan.studies.model_household import choice_at
 from tests.population.panels import STUDY
 
 
 def columns(conventions, age, share, **changes):
-    household = conventions.applied(household_under(load_client(STUDY, changes)))
-    flows = household.flows(Choices.of([choice_at(household, age, share)]))
+    experiment = Experiment.of(load_client(STUDY, changes)).under(conventions.applied)
+    household = experiment.household
+    flows = household.flows(Choices.of([choice_at(experiment, age, share)]))
     return {name: np.broadcast_to(column[0, 0], 45) for name, column in flows.columns.items()}
 
 

@@ -3,9 +3,10 @@ from datetime import date
 import pytest
 
 from retireplan.household.designs import annuity_factor
+from retireplan.household.planning.experiment import Experiment
 from retireplan.mortality.tables import pricing_rates
 from retireplan.studies import open_questions
-from retireplan.studies.model_household import THRESHOLD, household_under, threshold_as_of
+from retireplan.studies.model_household import THRESHOLD, threshold_as_of
 from retireplan.studies.open_questions.cases import BEFORE_THE_RISE, man_of_2027, withheld
 from tests.studies.committed import assert_committed
 
@@ -35,7 +36,7 @@ def test_delayed_ls_is_ls_to_70_and_half_hls_at_75(report):
 
 
 def test_the_two_thresholds_are_those_of_fy2025_and_fy2026():
-    laws = (household_under(man_of_2027(), change).timeline.law for change in (threshold_as_of(BEFORE_THE_RISE), None))
+    laws = (Experiment.of(man_of_2027(), change).law for change in (threshold_as_of(BEFORE_THE_RISE), None))
     assert [law.value(THRESHOLD, date(2026, 4, 1)) for law in laws] == [510_000, 650_000]
 
 

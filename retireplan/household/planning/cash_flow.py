@@ -12,6 +12,7 @@ from retireplan.household.flows.claims import Choice, Choices
 from retireplan.household.flows.pensions import SurvivorCourse
 from retireplan.household.flows.yearly import Flows, Household
 from retireplan.household.inputs.client import Client
+from retireplan.household.planning.facts import ClientFacts
 from retireplan.household.risk.lifespans import anyone_alive
 from retireplan.household.risk.returns import draw_paths, interest, portfolio
 from retireplan.parallel import cached_property
@@ -57,6 +58,14 @@ class CashFlow:
         import pandas as pd
 
         return pd.DataFrame(map(asdict, self.years))
+
+    @cached_property
+    def facts(self) -> ClientFacts:
+        return ClientFacts(self.flows.household)
+
+    def under(self, choice: Choice) -> CashFlow:
+        """The same client's, under another choice."""
+        return cash_flow(self.flows.household, choice)
 
     def row(self, yearly: Yen) -> Yen:
         """An array of the engine's, as one value for each of `years`."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -67,8 +67,7 @@ class Outcome:
 
     @property
     def has_claims(self) -> bool:
-        """Whether any pension is still to be claimed."""
-        return any(window.open_tiers for window in self.plan.household.windows)
+        return self.plan.facts.has_claims
 
     @property
     def shifts(self) -> list[int]:
@@ -199,6 +198,11 @@ class Outcome:
     @cached_property
     def savings_fan(self) -> Floats:
         return self.plan.savings_fan(self.choice)
+
+
+def break_evens_of(plan: Plan, options: Iterable[Option]) -> list[BreakEven]:
+    """Each against the baseline."""
+    return break_evens(plan.household, [option.choice for option in options], plan.baseline.choice)
 
 
 def usual_waits(plan: Plan) -> list[Outcome]:

@@ -17,6 +17,7 @@ from retireplan.household.inputs.doubts import doubts
 from retireplan.household.planning import risk_sources
 from retireplan.household.planning.care_courses import CareCourses, CareOutlook, care_courses, care_outlooks
 from retireplan.household.planning.cash_flow import CashFlow, cash_flow
+from retireplan.household.planning.facts import ClientFacts
 from retireplan.household.planning.findings import BreakEven, Driver, break_evens, drivers
 from retireplan.household.planning.guardrail import Guardrail, guardrail
 from retireplan.household.planning.least_risk import least_risk
@@ -61,6 +62,14 @@ class Plan:
     @property
     def household(self) -> Household:
         return self.futures.household
+
+    @cached_property
+    def facts(self) -> ClientFacts:
+        return ClientFacts(self.household)
+
+    def renamed(self, client: Client) -> Plan:
+        """For a client who differs only in what the search does not read."""
+        return replace(self, client=client, futures=Futures(Household.of(client)))
 
     @property
     def central(self) -> Search:

@@ -15,6 +15,7 @@ from retireplan.arrays import Floats, Yen, round_yen
 from retireplan.household.flows.cover import health_cover_after_work
 from retireplan.household.flows.national_record import EMPLOYEES
 from retireplan.household.flows.other_money import LABELS
+from retireplan.household.flows.pensions import SurvivorCourse
 from retireplan.household.flows.spending import outlays
 from retireplan.household.flows.tiers import Tier
 from retireplan.household.flows.timeline import by_year
@@ -203,6 +204,11 @@ def support_benefit(statement: CashFlow, who: int) -> list[int]:
 def health_cover(statement: CashFlow) -> list[Text | None]:
     """For each person who leaves an employer's health insurance, which cover follows."""
     return health_cover_after_work(statement.flows)
+
+
+def survivor_course(statement: CashFlow, who: int) -> SurvivorCourse | None:
+    """What a survivor does about 遺族厚生年金. None where the law leaves no choice."""
+    return statement.flows.pensions[who].course_taken
 
 
 def _yearly(statement: CashFlow, amounts: Yen) -> list[int]:

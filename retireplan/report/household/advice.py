@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from retireplan.household import Plan, other_discount_rate
 from retireplan.household.inputs.client import SIMULATED
 from retireplan.household.planning.findings import Driver
 from retireplan.household.planning.options import TIE
 from retireplan.household.planning.pension_steps import month_text
-from retireplan.household.planning.plan import NEARLY, PROBABLY, Plan, nearly_as_safe
-from retireplan.household.risk.groups import other_discount_rate
+from retireplan.household.planning.plan import NEARLY, PROBABLY, nearly_as_safe
 from retireplan.language import SPACE, Text, about_yen, age_text, join, percent, yen
 from retireplan.report.household import safeguards
 from retireplan.report.household.words import TIERS, about, called, chance, choice_label, person_name, round_sum
@@ -18,19 +18,16 @@ from retireplan.report.model import Callout
 _LARGE_SUM = 1_000_000
 
 
-def is_past_65(plan: Plan) -> bool:
-    normal = 12 * plan.household.timeline.rules.normal_age
-    return any(window.open_tiers and window.now > normal for window in plan.household.windows)
-
-
 def baseline_name(plan: Plan) -> Text:
-    if is_past_65(plan):
+    if plan.facts.is_past_normal_age:
         return Text("claiming without further delay", "繰下げを続けずに請求する場合")
     return Text("claiming at 65", "65歳で請求する場合")
 
 
 def baseline_label(plan: Plan) -> Text:
-    return Text("No further delay", "繰下げを続けない") if is_past_65(plan) else Text("At 65", "65歳で請求")
+    return (
+        Text("No further delay", "繰下げを続けない") if plan.facts.is_past_normal_age else Text("At 65", "65歳で請求")
+    )
 
 
 def callouts(plan: Plan) -> list[Callout]:
@@ -59,15 +56,15 @@ def callouts(plan: Plan) -> list[Callout]:
 
 
 def _action(plan: Plan, who: int) -> Text:
-    window, claim = plan.household.windows[who], plan.best.claims[who]
-    tiers = [(TIERS[tier], claim[tier] or 0) for tier in window.open_tiers]
+    claimant, claim = plan.facts.claimants[who], plan.best.claims[who]
+    tiers = [(TIERS[tier], claim[tier] or 0) for tier in claimant.open_tiers]
     if not tiers:
         return about(plan.client, who, Text("There is no pension left to claim.", "これから請求する年金はありません。"))
     if len(tiers) == 2 and tiers[0][1] == tiers[1][1]:
         tiers = [(Text("basic and employees' pensions", "老齢基礎年金と老齢厚生年金"), tiers[0][1])]
     parts = (
         Text("the {tier} at {age} ({month})", "{tier}は{age}（{month}）").format(
-            tier=tier, age=age_text(age), month=month_text(window.record.birth + age)
+            tier=tier, age=age_text(age), month=month_text(claimant.birth + age)
         )
         for tier, age in sorted(tiers, key=lambda each: each[1])
     )
@@ -235,8 +232,8 @@ def nearly_best(plan: Plan) -> Text:
             "誕生月に請求する案で、リスクの差が{share}以内のものはありません。",
         ).format(share=percent(NEARLY, 0))
     spans = []
-    for who, window in enumerate(plan.household.windows):
-        for tier in window.open_tiers:
+    for who, claimant in enumerate(plan.facts.claimants):
+        for tier in claimant.open_tiers:
             ages = [option.claims[who][tier] or 0 for option in options]
             span = join(map(age_text, sorted({min(ages), max(ages)})), Text(" to ", "〜"))
             spans.append(

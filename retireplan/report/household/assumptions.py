@@ -5,15 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
 from retireplan.economy.official import OUTLOOKS
 from retireplan.economy.risk_figures import risk_figure
-from retireplan.household.flows.left_out import left_out
-from retireplan.household.flows.other_money import LABELS
-from retireplan.household.flows.timeline import plan_years
-from retireplan.household.flows.yearly import Household
-from retireplan.household.inputs.client import SIMULATED, SURVIVOR_SPENDING_SHARE, Client
+from retireplan.household import LABELS, Client, ClientFacts
+from retireplan.household.inputs.client import SIMULATED, SURVIVOR_SPENDING_SHARE
 from retireplan.household.inputs.fields import months
 from retireplan.language import SPACE, Text, Words, about_yen, age_text, join, percent, yen
 from retireplan.law.calendar import month_reached
@@ -37,10 +32,10 @@ _KEY_SENTENCE = re.compile(r"[^.。]*[a-z]+_[a-z_]+[^.。]*[.。]")
 _MOST_LISTED = 6
 
 
-def cautions(household: Household) -> list[Block]:
+def cautions(facts: ClientFacts) -> list[Block]:
     """What must be seen beside any figure: a reform in place of the law, or an estimated pension."""
-    client, found = household.client, list[Block]()
-    if reforms := household.timeline.law.reforms:
+    client, found = facts.client, list[Block]()
+    if reforms := facts.law.reforms:
         under = Text("Under a reform that is not law: {names}.", "現行法ではなく、次の改正案による計算です: {names}。")
         found.append(Callout(under.format(names=join(reforms)), "caution"))
     estimated = Text(
@@ -52,34 +47,34 @@ def cautions(household: Household) -> list[Block]:
     ]
 
 
-def stand_ins(household: Household) -> list[Text]:
-    return [*household.timeline.place.stand_ins(household.timeline.law), *_unconfirmed_pension_rules(household)]
+def stand_ins(facts: ClientFacts) -> list[Text]:
+    return [*facts.client.place.stand_ins(facts.law), *_unconfirmed_pension_rules(facts)]
 
 
-def stand_in_blocks(household: Household) -> list[Block]:
+def stand_in_blocks(facts: ClientFacts) -> list[Block]:
     return [
         Heading(Text("Stand-ins and unconfirmed figures", "代用した値・未確認の値"), 2),
-        Bullets(stand_ins(household)),
+        Bullets(stand_ins(facts)),
     ]
 
 
 def assumption_blocks(
-    household: Household, with_stand_ins: bool = True, also: Sequence[Words] = (), limits: Sequence[Words] = ()
+    facts: ClientFacts, with_stand_ins: bool = True, also: Sequence[Words] = (), limits: Sequence[Words] = ()
 ) -> list[Block]:
     """Without the stand-ins it is for the client, and names no key. `also` and `limits` are further points."""
     return [
         Heading(Text("Assumptions", "試算の前提")),
-        _people(household),
-        Bullets([*_household(household, with_place=not with_stand_ins), *also, *_assumptions(household)]),
-        *(stand_in_blocks(household) if with_stand_ins else ()),
+        _people(facts),
+        Bullets([*_household(facts, with_place=not with_stand_ins), *also, *_assumptions(facts)]),
+        *(stand_in_blocks(facts) if with_stand_ins else ()),
         Heading(Text("Limits", "ご留意いただきたいこと"), 2),
-        Bullets([*_limits(household), *left_out_notes(household, with_keys=with_stand_ins), *limits]),
+        Bullets([*_limits(facts), *left_out_notes(facts, with_keys=with_stand_ins), *limits]),
     ]
 
 
-def _limits(household: Household) -> Iterator[Text]:
+def _limits(facts: ClientFacts) -> Iterator[Text]:
     yield from (_NO_PROMISE, _DEBT)
-    risks = household.client.risks
+    risks = facts.client.risks
     care = "" if risks and risks.care else Text("care, ", "介護の費用、")
     yield Text(
         "Large medical bills, {care}disability pensions, children's additions, housing wealth and inheritance are left "
@@ -88,23 +83,21 @@ def _limits(household: Household) -> Iterator[Text]:
     ).format(care=care)
 
 
-def left_out_notes(household: Household, with_keys: bool = True) -> list[Text]:
+def left_out_notes(facts: ClientFacts, with_keys: bool = True) -> list[Text]:
     """What this client has that the plan leaves out. A note that is true of both spouses is given once."""
     people: dict[Text, list[int]] = {}
-    for note in left_out(household):
+    for note in facts.left_out:
         people.setdefault(note.text, []).append(note.person - 1)
     return [
-        about(household.client, whose[0], words) if len(whose) == 1 else words
+        about(facts.client, whose[0], words) if len(whose) == 1 else words
         for text, whose in people.items()
         for words in [text if with_keys else Text(_KEY_SENTENCE.sub("", text.en), _KEY_SENTENCE.sub("", text.ja))]
     ]
 
 
-def _unconfirmed_pension_rules(household: Household) -> Iterator[Text]:
+def _unconfirmed_pension_rules(facts: ClientFacts) -> Iterator[Text]:
     doubtful = {
-        each.name: each.label
-        for each in household.timeline.law.unconfirmed()
-        if each.name.startswith(("pension_", "own_pay"))
+        each.name: each.label for each in facts.law.unconfirmed() if each.name.startswith(("pension_", "own_pay"))
     }
     if doubtful:
         words = Text(
@@ -113,20 +106,16 @@ def _unconfirmed_pension_rules(household: Household) -> Iterator[Text]:
         yield words.format(names=join(doubtful.values(), Text("; ", "、")))
 
 
-def _people(household: Household) -> Table:
-    client = household.client
+def _people(facts: ClientFacts) -> Table:
+    client = facts.client
 
     def age(years: float | None) -> Cell:
         return None if years is None else age_text(round(12 * years))
 
     def column(who: int) -> list[Cell]:
-        person, record = client.person[who], household.records[who]
-        at_65 = [
-            part(np.array([[record.at_65 - 1]]))[0, 0, 0]
-            for part in (record.earnings_through, record.transitional_through)
-        ]
+        person = client.person[who]
         sex = Text("male", "男性") if person.sex == "male" else Text("female", "女性")
-        given = (record.basic[0, 0, 0], *at_65, person.survivor_pension, person.salary)
+        given = (*facts.pension_at_65(who), person.survivor_pension, person.salary)
         amounts = [yen(amount) if amount >= 1 else None for amount in given]
         born = Text(str(person.born), f"{person.born.year}年{person.born.month}月{person.born.day}日")
         hazard = None if person.hazard_ratio == 1 else f"{person.hazard_ratio:g}"
@@ -151,14 +140,14 @@ def _people(household: Household) -> Table:
     )
 
 
-def _household(household: Household, with_place: bool) -> Iterator[Text]:
-    client = household.client
+def _household(facts: ClientFacts, with_place: bool) -> Iterator[Text]:
+    client = facts.client
     words = Text(
         "The plan runs from {first} to {last} in {place}, with {savings} saved and living costs of {spending} a year.",
         "{first}年から{last}年まで、{place}在住、開始時の貯蓄{savings}、生活費は年{spending}です。",
     ).format(
         first=client.start_year,
-        last=client.start_year + plan_years(client) - 1,
+        last=facts.last_year,
         place=RESIDENCES[client.residence],
         savings=about_yen(client.savings),
         spending=about_yen(client.spending),
@@ -184,7 +173,7 @@ def _household(household: Household, with_place: bool) -> Iterator[Text]:
         listed = join(items[:_MOST_LISTED]) + (rest if len(items) > _MOST_LISTED else "")
         yield Text("It also counts {items}.", "このほか、{items}を見込んでいます。").format(items=listed)
     if with_place:
-        yield client.place.summary(household.timeline.law)
+        yield client.place.summary(facts.law)
 
 
 def _other_money(client: Client) -> Iterator[Text]:
@@ -217,8 +206,8 @@ def _rate(fraction: float) -> str:
     return f"{round(100 * fraction, 3):g}%"
 
 
-def _assumptions(household: Household) -> Iterator[Words]:
-    client, given, law = household.client, household.client.assumptions, household.timeline.law
+def _assumptions(facts: ClientFacts) -> Iterator[Words]:
+    client, given, law = facts.client, facts.client.assumptions, facts.law
     if client.risks and client.risks.care:
         yield Text(
             "Care comes by chance, as often as in the national figures, and costs about {home} a month at home and "
@@ -234,7 +223,7 @@ def _assumptions(household: Household) -> Iterator[Words]:
         "The law is as known on {day}. Later tax thresholds and flat premiums {indexed}.",
         "法令は{day}時点のものです。その後の控除額・定額の保険料は{indexed}とします。",
     ).format(day=Text(str(day), f"{day.year}年{day.month}月{day.day}日"), indexed=indexed)
-    yield _economy(household)
+    yield _economy(facts)
     safe = (
         Text("as much as prices rise", "物価上昇率と同じ")
         if given.risk_free_rate is None
@@ -260,8 +249,8 @@ def _assumptions(household: Household) -> Iterator[Words]:
     )
 
 
-def _economy(household: Household) -> Text:
-    given = household.client.assumptions
+def _economy(facts: ClientFacts) -> Text:
+    given = facts.client.assumptions
     if given.outlook == SIMULATED:
         return Text(
             "Risk is measured on simulated economies from an estimated model of the scheme. The cash flow, its charts, "

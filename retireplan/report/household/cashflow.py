@@ -6,12 +6,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from retireplan.household.flows.claims import Choice
-from retireplan.household.flows.yearly import Household
-from retireplan.household.inputs.client import Client
+from retireplan.household import CashFlow, Choice, Client, ClientFacts
 from retireplan.household.inputs.doubts import doubts
 from retireplan.household.planning import results
-from retireplan.household.planning.cash_flow import CashFlow
 from retireplan.household.planning.explanation import COLUMNS, explain
 from retireplan.language import Text, Words
 from retireplan.law.steps import Step
@@ -22,13 +19,13 @@ from retireplan.report.household.words import about, choice_label, person_name, 
 from retireplan.report.model import Block, Callout, Cell, Column, Heading, Report, Table
 
 
-def reproducing_inputs(household: Household, choice: Choice | None = None) -> dict[str, Cell]:
+def reproducing_inputs(facts: ClientFacts, choice: Choice | None = None) -> dict[str, Cell]:
     """Every setting as `--set` takes it, and any `--claim`. The law's date is recorded even where it was not set."""
     claims = {
         f"--claim {number}": "/".join(f"{age // 12}y{age % 12}m" for age in claim if age)
         for number, claim in enumerate(choice.claims if choice else (), 1)
     }
-    return {**household.client.settings(), "law known on": str(household.timeline.law.known_on), **claims}
+    return {**facts.client.settings(), "law known on": str(facts.law.known_on), **claims}
 
 
 def _death_on_claiming(statement: CashFlow) -> Iterator[Block]:
@@ -57,9 +54,9 @@ def _survivors_course(statement: CashFlow) -> Iterator[Block]:
         "配偶者の死亡後は遺族厚生年金を請求し、老齢厚生年金の繰下げはその時点で終わります。"
         "請求せずに待つ場合は --survivor wait で確認できます。",
     )
-    for who, pensions in enumerate(statement.flows.pensions):
-        if pensions.course_taken:
-            yield Callout(about(statement.client, who, waits if pensions.course_taken == "wait" else claims), "note")
+    for who in range(len(statement.client.person)):
+        if course := results.survivor_course(statement, who):
+            yield Callout(about(statement.client, who, waits if course == "wait" else claims), "note")
 
 
 def working_table(client: Client, title: Words, steps: Sequence[Step]) -> Table:
@@ -74,9 +71,9 @@ def working_table(client: Client, title: Words, steps: Sequence[Step]) -> Table:
 
 def cashflow_report(statement: CashFlow, explained: Sequence[tuple[int, str | None]] = ()) -> Report:
     """`explained` names the figures whose working to show: a year, and a column or None for all that are not 0."""
-    client, household, choice = statement.client, statement.flows.household, statement.choice
+    client, facts, choice = statement.client, statement.facts, statement.choice
     label = choice_label(client, choice)
-    blocks: list[Block] = [*cautions(household), Callout(Text("Claiming at: ", "請求時期：") + label, "note")]
+    blocks: list[Block] = [*cautions(facts), Callout(Text("Claiming at: ", "請求時期：") + label, "note")]
     blocks += [*_death_on_claiming(statement), *_survivors_course(statement)]
     data: dict[str, Any] = {
         "claims": [claim._asdict() for claim in choice.claims],
@@ -101,7 +98,7 @@ def cashflow_report(statement: CashFlow, explained: Sequence[tuple[int, str | No
             {"year": y, "column": c, "steps": list(map(vars, steps))} for (y, c), steps in workings.items()
         ]
     shown = len(blocks) + (not workings)
-    blocks += [*ledgers(statement), savings_fan(label, statement, {}), *assumption_blocks(household)]
-    inputs = reproducing_inputs(household, choice)
+    blocks += [*ledgers(statement), savings_fan(label, statement, {}), *assumption_blocks(facts)]
+    inputs = reproducing_inputs(facts, choice)
     inputs |= {"--lump-share": choice.lump_share, "--arrears": str(choice.arrears).lower()}
-    return Report(TITLE, blocks, subtitle(client), data, inputs, doubts(client, household.timeline.law), shown)
+    return Report(TITLE, blocks, subtitle(client), data, inputs, doubts(client, facts.law), shown)

@@ -6,12 +6,8 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from retireplan.household import LUMP_SHARES, CashFlow, Client, Option, Plan
 from retireplan.household.designs import design_name
-from retireplan.household.flows.claims import LUMP_SHARES
-from retireplan.household.inputs.client import Client
-from retireplan.household.planning.cash_flow import CashFlow
-from retireplan.household.planning.options import Option
-from retireplan.household.planning.plan import Plan
 from retireplan.language import Text, Words
 from retireplan.report.household.words import RISK, SHORT_TIERS, TIERS, about, age_in, person_name
 from retireplan.report.model import Axis, Band, Chart, HeatMap, Rule, Series
@@ -34,7 +30,7 @@ def age_axis(client: Client, count: int) -> tuple[Axis, list[int]]:
 
 
 def _dimensions(plan: Plan) -> list[Dimension]:
-    return [(who, tier) for who, window in enumerate(plan.household.windows) for tier in window.open_tiers]
+    return [(who, tier) for who, claimant in enumerate(plan.facts.claimants) for tier in claimant.open_tiers]
 
 
 def _best_by(plan: Plan, *dimensions: Dimension) -> dict[tuple[int, ...], Option]:
@@ -46,7 +42,7 @@ def _best_by(plan: Plan, *dimensions: Dimension) -> dict[tuple[int, ...], Option
 
 def together(plan: Plan, lump_share: float = 0.0) -> dict[int, Option]:
     """One person's options that claim every open tier at one age, by that age in months."""
-    tiers = plan.household.windows[0].open_tiers
+    tiers = plan.facts.claimants[0].open_tiers
     ages = (
         ({option.claims[0][tier] or 0 for tier in tiers}, option)
         for option in plan.options
@@ -136,7 +132,7 @@ class Grid:
 
 def heat_maps(plan: Plan) -> list[Grid]:
     """One for each person's two tiers. A lone tier is set against one of the spouse's."""
-    dimensions = sorted(_dimensions(plan), key=lambda each: -len(plan.household.windows[each[0]].open_tiers))
+    dimensions = sorted(_dimensions(plan), key=lambda each: -len(plan.facts.claimants[each[0]].open_tiers))
     pairs = [(dimensions[n], dimensions[(n + 1) % len(dimensions)]) for n in range(0, len(dimensions), 2)]
     return [_grid(plan, number, *pair) for number, pair in enumerate(pairs, 1) if len(dimensions) > 1]
 

@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from datetime import date
 
-from retireplan.household.inputs.client import Client
+from retireplan.household import CashFlow, Client
 from retireplan.household.inputs.writing import client_toml
 from retireplan.household.planning import results
-from retireplan.household.planning.cash_flow import CashFlow
 from retireplan.household.planning.pension_summary import MonthlyPension, Period, pensions, periods
 from retireplan.household.planning.steps import Procedure, month_name, review_rule, steps
 from retireplan.language import Text, Words, about_yen, age_text, join

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import Any
 
+from retireplan.household import Client, Decisions
 from retireplan.household.decisions.questions import Question
-from retireplan.household.decisions.results import Combination, Decision, Decisions, Interference, Revision
-from retireplan.household.inputs.client import Client
+from retireplan.household.decisions.results import Combination, Decision, Interference, Revision
 from retireplan.household.planning.options import option_data
 from retireplan.language import SPACE, Text, Words, join, percent, yen
 from retireplan.report.household.assumptions import assumption_blocks, cautions
@@ -408,7 +408,7 @@ def _reproducing(result: Decisions) -> list[Block]:
 
 def decisions_report(result: Decisions) -> Report:
     plan = result.plan
-    blocks = [*cautions(plan.household), *decision_blocks(result)]
-    everything = [*blocks, *(_reproducing(result) if result.decisions else ()), *assumption_blocks(plan.household)]
-    inputs = reproducing_inputs(plan.household)
+    blocks = [*cautions(plan.facts), *decision_blocks(result)]
+    everything = [*blocks, *(_reproducing(result) if result.decisions else ()), *assumption_blocks(plan.facts)]
+    inputs = reproducing_inputs(plan.facts)
     return Report(TITLE, everything, subtitle(plan.client), decisions_data(result), inputs, plan.warnings, len(blocks))

@@ -7,12 +7,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from retireplan.household.flows.claims import Choice
-from retireplan.household.flows.other_money import LABELS
-from retireplan.household.flows.yearly import CHARGES
+from retireplan.household import CHARGES, LABELS, CashFlow
 from retireplan.household.inputs.fields import months
 from retireplan.household.planning import results
-from retireplan.household.planning.cash_flow import CashFlow, cash_flow
 from retireplan.household.planning.explanation import COLUMNS
 from retireplan.language import Text, Words, join, say
 from retireplan.report.household.words import SHORT_TIERS, about, choice_label, person_name
@@ -59,11 +56,10 @@ def ledger(statement: CashFlow, *, brief: bool = False) -> Ledger:
 
 def ledgers(statement: CashFlow, *, brief: bool = False) -> list[Ledger]:
     """The ledger, and for the workbook's next sheet that of claiming at 65, unless they are the same."""
-    household = statement.flows.household
-    baseline = Choice(tuple(window.baseline for window in household.windows))
+    baseline = statement.facts.baseline
     if baseline == statement.choice:
         return [ledger(statement, brief=brief)]
-    other = cash_flow(household, baseline)
+    other = statement.under(baseline)
     people = [results.dates(other, who) for who in range(len(statement.client.person))]
     is_late = any(claim.filed > own.at_65 and not claim.is_drawn for own in people for claim in own.claims)
     title = Text("Claiming without waiting", "待たずに請求") if is_late else Text("Claiming at 65", "65歳で請求")

@@ -7,16 +7,13 @@ from dataclasses import asdict
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
-from retireplan.household.flows.left_out import left_out
+from retireplan.household import Option, Outcome, Plan, WhatIf
 from retireplan.household.inputs.client import SIMULATED
 from retireplan.household.planning import results
-from retireplan.household.planning.options import Option
-from retireplan.household.planning.outcome import Outcome
 from retireplan.household.planning.pension_summary import pensions_data
-from retireplan.household.planning.plan import Plan, option_data
+from retireplan.household.planning.plan import option_data
 from retireplan.household.planning.review import review_data
 from retireplan.household.planning.steps import steps_data
-from retireplan.household.planning.what_if import WhatIf
 from retireplan.language import Text
 from retireplan.report.household import advice as plan_advice
 from retireplan.report.household import safeguards
@@ -29,7 +26,7 @@ from retireplan.report.household.words import ADVISED as ADVISED
 from retireplan.report.model import Block, Callout, IfRoom, PageBreak, Paragraph, Report
 
 if TYPE_CHECKING:
-    from retireplan.household.decisions.results import Decisions
+    from retireplan.household import Decisions
 
 TITLE = Text("When to claim the pension", "年金の受給開始時期のご提案")
 _OUTLOOK = Text("Your pension and your savings", "年金と家計の見通し")
@@ -89,7 +86,7 @@ def plan_report(
 
             return [*shown, *actions.page(own)[:2], *appendix.pages(own, what_if)]
         shown += [client_table(what_if)] if what_if else []
-        return [*shown, *(Callout(note, "note") for note in left_out_notes(plan.household)), Paragraph(_MORE)]
+        return [*shown, *(Callout(note, "note") for note in left_out_notes(plan.facts)), Paragraph(_MORE)]
 
     def data() -> dict[str, Any]:
         found = plan_data(plan, chosen) | ({"what_if": what_if_data(what_if)} if what_if else {})
@@ -105,7 +102,7 @@ def plan_report(
         blocks=blocks,
         screen=screen,
         data=data,
-        inputs=lambda: reproducing_inputs(plan.household, chosen.choice if chosen else None),
+        inputs=lambda: reproducing_inputs(plan.facts, chosen.choice if chosen else None),
         attachments=lambda: [client_file(client)],
     )
 
@@ -137,8 +134,8 @@ def plan_data(plan: Plan, chosen: Option | None = None) -> dict[str, Any]:
         ],
         "risk_by_year": {"best": plan.best.risk_by_year, "baseline": plan.baseline.risk_by_year},
         "estimated_pension": any(person.is_estimated for person in plan.client.person),
-        "stand_ins": stand_ins(plan.household),
-        "left_out": [asdict(each) for each in left_out(plan.household)],
+        "stand_ins": stand_ins(plan.facts),
+        "left_out": [asdict(each) for each in plan.facts.left_out],
         "health_cover": results.health_cover(plan.cash_flow),
         "pensions": pensions_data(plan.cash_flow),
         "steps": steps_data(

@@ -7,11 +7,9 @@ from dataclasses import asdict
 from typing import Any
 
 from retireplan.economy.risk_figures import risk_figures
-from retireplan.household.inputs.client import Client
+from retireplan.household import Client, Option, Outcome, Plan
 from retireplan.household.inputs.risks import Risks
-from retireplan.household.planning.options import TIE, Option, option_data
-from retireplan.household.planning.outcome import Outcome
-from retireplan.household.planning.plan import Plan
+from retireplan.household.planning.options import TIE, option_data
 from retireplan.language import SPACE, Text, about_yen, join, percent, yen
 from retireplan.report.household.words import chance, choice_label, odds, round_sum
 from retireplan.report.model import Cell, Column, Table
@@ -41,7 +39,7 @@ _BREACHES = {
 
 
 def lowest_savings(plan: Plan) -> Iterator[Text]:
-    if not any(window.open_tiers for window in plan.household.windows):
+    if not plan.facts.has_claims:
         return
     low = plan.lowest_savings(plan.best.choice)
     if low.amount < 0:

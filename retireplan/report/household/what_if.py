@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections import Counter
 from typing import Any
 
-from retireplan.household.inputs.client import Client
+from retireplan.household import Client, WhatIf
 from retireplan.household.inputs.fields import months
 from retireplan.household.planning.plan import NEARLY, option_data
 from retireplan.household.planning.rule import REAL_GAIN
-from retireplan.household.planning.what_if import Scenario, WhatIf
+from retireplan.household.planning.what_if import Scenario
 from retireplan.language import SPACE, Text, Words, about_yen, age_text, join, percent, say
-from retireplan.report.household.advice import is_past_65
 from retireplan.report.household.assumptions import assumption_blocks, cautions
 from retireplan.report.household.cashflow import reproducing_inputs
 from retireplan.report.household.words import RUNS_SHORT, choice_label, odds, round_sum, setting_label, subtitle
@@ -24,7 +23,7 @@ _AGES = ("_at", "_from", "age")
 
 def _verdict(result: WhatIf, scenario: Scenario) -> Text:
     """In words that follow the money: a plan that is safe but pays clearly less is not said to hold."""
-    is_late = is_past_65(result.plan)
+    is_late = result.plan.facts.is_past_normal_age
     usual = Text("not waiting", "待たない場合") if is_late else Text("65", "65歳請求")
     verdict, loses = scenario.verdict, scenario.take_home_gain < -REAL_GAIN * abs(scenario.baseline.expected_take_home)
     if verdict in ("holds", "beats_baseline") and loses:
@@ -65,7 +64,7 @@ def client_table(result: WhatIf) -> Table:
         words = Text("{sum} more", "{sum}多い") if amount > 0 else Text("{sum} less", "{sum}少ない")
         return words.format(sum=round_sum(abs(amount))) if abs(amount) >= 5000 else Text("the same", "同じ")
 
-    against = Text("not waiting", "待たない場合") if is_past_65(plan) else Text("65", "65歳から")
+    against = Text("not waiting", "待たない場合") if plan.facts.is_past_normal_age else Text("65", "65歳から")
     titles = [Text("If", "もしも"), Text("Our view", "見立て"), Text("Runs short", "尽きる確率")]
     titles += [Text("Take-home against {usual}", "手取り（{usual}との差）").format(usual=against)] * (
         result.held.choice != plan.baseline.choice
@@ -144,9 +143,9 @@ def what_if_data(result: WhatIf) -> dict[str, Any]:
 
 def what_if_report(result: WhatIf) -> Report:
     plan = result.plan
-    blocks = [*cautions(plan.household), *what_if_blocks(result)[1:]]
+    blocks = [*cautions(plan.facts), *what_if_blocks(result)[1:]]
     everything, inputs = (
-        [*blocks, *assumption_blocks(plan.household)],
-        reproducing_inputs(plan.household, result.held.choice),
+        [*blocks, *assumption_blocks(plan.facts)],
+        reproducing_inputs(plan.facts, result.held.choice),
     )
     return Report(TITLE, everything, subtitle(plan.client), what_if_data(result), inputs, plan.warnings, len(blocks))

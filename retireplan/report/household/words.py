@@ -6,9 +6,8 @@ from typing import get_args
 
 from pydantic import BaseModel
 
+from retireplan.household import Choice, Claim, Client
 from retireplan.household.designs import design_name
-from retireplan.household.flows.claims import Choice, Claim
-from retireplan.household.inputs.client import Client
 from retireplan.household.planning import results
 from retireplan.language import SPACE, Text, Words, about_yen, age_text, join, percent
 from retireplan.law.calendar import month_reached

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import Any
 
-from retireplan.household.flows.timeline import law_for
+from retireplan.household import ClientFacts
 from retireplan.language import SPACE, Text, about_yen, join, percent, yen
 from retireplan.population.results import CurvePoint, Population, Threshold, Variant
 from retireplan.report.model import Block, Bullets, Callout, Cell, Chart, Heading, Paragraph, Report, Table
@@ -173,7 +173,7 @@ def assumptions(population: Population) -> list[Text]:
             "各世帯は{year}年に始まり、{day}時点の法令に従います。{spending}、リスク資産の比率は{share}です。",
         ).format(
             year=client.start_year,
-            day=law_for(client.assumptions).known_on.isoformat(),
+            day=ClientFacts.of(client).law.known_on.isoformat(),
             spending=spending.format(amount=about_yen(client.spending)),
             share=percent(client.assumptions.risky_share),
         ),

@@ -8,7 +8,6 @@ from datetime import date
 from retireplan.files.bundled import bundled
 from retireplan.household import load_client
 from retireplan.language import SPACE, Text, about_yen, percent
-from retireplan.law.calendar import month_of
 from retireplan.population.conventions import PAPER
 from retireplan.population.uptake import Uptake
 from retireplan.report.household.words import RISK
@@ -110,7 +109,7 @@ def _household(cases: Cases) -> list[Block]:
         inflation=percent(given.inflation or 0),
         slide=percent(given.slide or 0),
         risky=percent(given.risky_share),
-        law=base.household.timeline.law.known_on.year,
+        law=base.experiment.law.known_on.year,
     )
     measure = Text(
         "Risk is LPM(2): the typical size of his debt at each age, counting large debts most and only while he is "
@@ -203,8 +202,7 @@ def _savings(cases: Cases) -> list[Block]:
 
 
 def _threshold(curves: Curves, year: int) -> Text:
-    timeline = curves.household.timeline
-    return about_yen(timeline.threshold[..., timeline.position(month_of(date(year, 4, 1)))].item())
+    return about_yen(curves.experiment.earnings_test_threshold(date(year, 4, 1)))
 
 
 def _work(cases: Cases) -> list[Block]:

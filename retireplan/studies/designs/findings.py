@@ -72,7 +72,7 @@ def ordered_ages(curves: Curves) -> list[int]:
 
 
 def year_end_ages(curves: Curves) -> list[int]:
-    client = curves.household.client
+    client = curves.experiment.client
     first = client.start_year - client.person[0].born.year
     return list(range(first, first + len(curves.options[0.0][NORMAL_AGE].risk_by_year)))
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 
-from retireplan.household import Client, parse_client
-from retireplan.household.flows.claims import Choices
+from retireplan.household import Client, Experiment, parse_client
+from retireplan.household.planning.experiment import LawChange
 from retireplan.language import Text
 from retireplan.population.uptake import Uptake, required_uptake
 from retireplan.report.model import Block, Bullets, Cell, Column, Heading, Table
@@ -15,9 +15,7 @@ from retireplan.studies.designs.findings import WORK_TO, extra_deferrers
 from retireplan.studies.model_household import (
     AGES,
     Curves,
-    LawChange,
     choice_at,
-    household_under,
     study_client,
     threshold_as_of,
 )
@@ -42,7 +40,7 @@ class Case:
 
     @property
     def client(self) -> Client:
-        return self.curves.household.client
+        return self.curves.experiment.client
 
     def extra(self, lump_share: float) -> float | None:
         return extra_deferrers(self.uptake, lump_share)
@@ -100,9 +98,10 @@ def withheld(salary: int, lump_share: float, before_the_rise: bool) -> float:
     client = man_of_2027().changed({"person.1.salary": salary, "person.1.retire_at": WORK_TO})
 
     def paid(client: Client, change: LawChange | None = None) -> float:
-        household = household_under(client, change)
-        choices = Choices.of([choice_at(household, WORKING_CLAIM, lump_share)])
-        return float(household.flows(choices).columns["lump_sum"].sum())
+        experiment = Experiment.of(client, change)
+        return sum(
+            year.lump_sum for year in experiment.cash_flow(choice_at(experiment, WORKING_CLAIM, lump_share)).years
+        )
 
     whole = paid(client.changed({"assumptions.reform": "abolish_working_pension"}))
     return 1 - paid(client, threshold_as_of(BEFORE_THE_RISE) if before_the_rise else None) / whole

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from retireplan.household.flows.claims import Choices
+from retireplan.household import Experiment
 from retireplan.household.takehome import takehome
 from retireplan.language import Text, about_yen
 from retireplan.law.parameters import Law
-from retireplan.studies.model_household import AGES, choice_at, household_under
+from retireplan.studies.model_household import AGES, choice_at
 from retireplan.studies.open_questions.cases import man_of_2027
 
 _YEARLY, _ONCE = Text("a year", "年額"), Text("once", "1回限り")
@@ -40,10 +40,9 @@ OUTSIDE_TAKE_HOME = {
 
 def reading_bounds(law: Law) -> dict[str, Bound]:
     year, client = law.last_fiscal_year, man_of_2027()
-    household = household_under(client)
-    flows = household.flows(Choices.of([choice_at(household, AGES[-1], "arrears")]))
-    reassessed = flows.reassessed["resident_tax"] + flows.reassessed["social_insurance"]
-    back_years = household.timeline.years <= client.person[0].born.year + AGES[-1]
+    experiment = Experiment.of(client)
+    reassessed = experiment.reassessed(choice_at(experiment, AGES[-1], "arrears"), ("resident_tax", "social_insurance"))
+    claimed_in = client.person[0].born.year + AGES[-1]
 
     couple = {"pension": "300万", "spouse_age": 76, "spouse_pension": "80万"}
     apart = takehome(year, 78, overrides=couple)
@@ -76,7 +75,7 @@ def reading_bounds(law: Law) -> dict[str, Bound]:
                 "さかのぼり受給で、過年度の住民税と保険料も再計算される",
             ),
             Text("They do not, on five years' arrears at 75", "75歳で5年分を受け取っても再計算されない"),
-            int((reassessed * back_years).sum()),
+            sum(amount for when, amount in reassessed.items() if when <= claimed_in),
             _ONCE,
         ),
         "spouse_premiums": Bound(

@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from retireplan.household import Client, parse_client
-from retireplan.household.flows.yearly import Household
-from retireplan.household.planning.options import as_options, ranked
-from retireplan.household.risk.futures import Futures
+from retireplan.household import Client, Experiment, parse_client
+from retireplan.household.planning.experiment import LawChange
+from retireplan.household.planning.options import ranked
 from retireplan.language import Text
-from retireplan.studies.model_household import LawChange, choice_at, household_under
+from retireplan.studies.model_household import choice_at
 
 PATHS = 2000
 _CLAIM_AGES = range(60, 76)
@@ -133,18 +132,13 @@ class Effect:
 
 def effect(client: Client, change: LawChange | None = None, other_client: Client | None = None) -> Effect:
     """Everyone claims both tiers at one whole age, and both runs see the same paths."""
-    bundled, other = household_under(client), household_under(other_client or client, change)
-    ages = {choice: age for age in _CLAIM_AGES if _is_open(bundled, age) for choice in [choice_at(bundled, age)]}
-    choices, tables, scored = list(ages), [], []
-    for futures in (Futures(bundled), Futures(other)):
-        take_home = futures.take_home(choices)
-        tables.append(
-            take_home.table() * (futures.groups.alive > 0)[:, None] * futures.groups.present_value[0][:, None]
-        )
-        scored.append(as_options(choices, futures.risk(take_home, client.assumptions.paths)))
+    bundled, other = Experiment.of(client), Experiment.of(other_client or client, change)
+    ages = {choice: age for age in _CLAIM_AGES if bundled.is_offered((choice := choice_at(bundled, age)).claims)}
+    choices = list(ages)
+    scored = [bundled.score(choices), other.score(choices)]
     best, other_best = (int(ranked(options, client.assumptions.max_wait_shortfall)[0][0]) for options in scored)
     lifetime = (after.expected_take_home - before.expected_take_home for before, after in zip(*scored, strict=True))
-    yearly = (tables[1] - tables[0]).ravel()
+    yearly = other.real_take_home(choices) - bundled.real_take_home(choices)
     return Effect(
         round(yearly[np.abs(yearly).argmax()]),
         round(max(lifetime, key=abs)),
@@ -152,7 +146,3 @@ def effect(client: Client, change: LawChange | None = None, other_client: Client
         scored[1][best].lpm2,
         *(ages[choices[place]] if len(choices) > 1 else None for place in (best, other_best)),
     )
-
-
-def _is_open(household: Household, age: int) -> bool:
-    return all(window.is_offered(window.claim(12 * age, 12 * age)) for window in household.windows)

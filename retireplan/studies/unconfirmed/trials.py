@@ -11,9 +11,10 @@ from datetime import date
 from typing import Any
 
 from retireplan.household import Client
+from retireplan.household.planning.experiment import LawChange
 from retireplan.language import Text
 from retireplan.law.parameters import Law
-from retireplan.studies.model_household import LawChange, amended
+from retireplan.studies.model_household import amended
 
 
 @dataclass(frozen=True)

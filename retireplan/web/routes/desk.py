@@ -6,11 +6,9 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Request
 
+from retireplan import advice
 from retireplan.errors import InputError
-from retireplan.household.flows.yearly import Household
-from retireplan.household.inputs.client import Client, parse_client
-from retireplan.household.planning.cash_flow import CashFlow, cash_flow
-from retireplan.household.planning.outcome import Outcome
+from retireplan.household import CashFlow, Client, ClientFacts, Outcome, parse_client
 from retireplan.language import Lang
 from retireplan.web.form import from_form
 from retireplan.web.messages import AboutClient, AboutPlan, Refusal, Waiting
@@ -54,8 +52,8 @@ class Desk:
         """A named claim needs no search."""
         if not asked.claims:
             return self.outcome(asked).statement
-        household = Household.of(self.runnable(asked))
-        return cash_flow(household, read_choice(household, asked.claims))
+        client = self.runnable(asked)
+        return advice.cashflow(client, read_choice(ClientFacts.of(client), asked.claims).claims)
 
 
 AtDesk = Annotated[Desk, Depends()]

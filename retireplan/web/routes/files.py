@@ -13,7 +13,7 @@ from retireplan.errors import InputError
 from retireplan.files.bundled import bundled
 from retireplan.files.settings.toml import parse_text
 from retireplan.files.text import decode
-from retireplan.household.inputs.client import Client, load_client, parse_client
+from retireplan.household import Client, load_client, parse_client
 from retireplan.household.inputs.fields import months
 from retireplan.household.inputs.writing import client_toml
 from retireplan.household.planning import review

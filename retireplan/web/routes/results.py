@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from fastapi import Response
 
-from retireplan.household.flows.yearly import Household
+from retireplan.household import ClientFacts
 from retireplan.household.planning.explanation import COLUMNS, explain
 from retireplan.household.planning.results import health_cover
 from retireplan.language import Text, say
@@ -122,7 +122,7 @@ def assumptions(desk: AtDesk, asked: AboutPlan) -> Sections:
     client = desk.runnable(asked)
     covers = health_cover(desk.statement(asked)) if asked.claims else []
     also = [about(client, who, words) for who, words in enumerate(covers) if words]
-    return views.sections(assumption_blocks(Household.of(client), also=also), desk.lang)
+    return views.sections(assumption_blocks(ClientFacts.of(client), also=also), desk.lang)
 
 
 @router.delete("/jobs/{job}", status_code=204, response_class=Response)

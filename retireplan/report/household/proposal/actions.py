@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from retireplan.household.planning.outcome import Outcome, real_savings
+from retireplan.household import Outcome
+from retireplan.household.planning.outcome import real_savings
 from retireplan.language import Text, Words
 from retireplan.report.household.client_blocks import checklist
 from retireplan.report.household.proposal.reasons import balance

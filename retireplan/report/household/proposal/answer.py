@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from retireplan.household.flows.national_record import EMPLOYEES
+from retireplan.household import EMPLOYEES, Outcome
+from retireplan.household.inputs.risks import NO_RISKS
 from retireplan.household.planning import results
-from retireplan.household.planning.outcome import Outcome, real_savings
+from retireplan.household.planning.outcome import real_savings
 from retireplan.household.planning.plan import PROBABLY
 from retireplan.household.planning.steps import EARLY_CLAIM_WARNING, month_name
 from retireplan.language import SPACE, Text, Words, about_yen, age_text, join, percent
 from retireplan.report.household import safeguards
-from retireplan.report.household.advice import is_past_65
 from retireplan.report.household.assumptions import cautions
 from retireplan.report.household.charts import age_axis
 from retireplan.report.household.client_blocks import timeline
@@ -38,12 +38,12 @@ _DEEP_CUT = 0.7
 
 
 def usual_name(own: Outcome) -> Text:
-    return Text("Claiming now", "待たずに請求") if is_past_65(own.plan) else Text("From 65", "65歳から")
+    return Text("Claiming now", "待たずに請求") if own.plan.facts.is_past_normal_age else Text("From 65", "65歳から")
 
 
 def if_usual(own: Outcome) -> Text:
     """`when claiming at 65`, to stand in a sentence."""
-    if is_past_65(own.plan):
+    if own.plan.facts.is_past_normal_age:
         return Text("when claiming without waiting", "待たずに受け取る場合")
     return Text("when claiming at 65", "65歳から受け取る場合")
 
@@ -60,7 +60,7 @@ def answer(own: Outcome, *, with_timeline: bool = True) -> list[Block]:
         *_first_things(own),
         *since_last_time(own.plan),
         Callout(_finding(own, with_months=not with_timeline or len(own.client.person) == 1)),
-        *cautions(own.plan.household),
+        *cautions(own.plan.facts),
     ]
     if not own.is_advised:
         other = Text(
@@ -135,12 +135,12 @@ def _finding(own: Outcome, with_months: bool) -> Text:
 
 
 def _claims(own: Outcome, who: int, with_months: bool) -> Text | None:
-    window, claim = own.plan.household.windows[who], own.option.claims[who]
-    tiers = sorted((claim[tier] or 0, tier) for tier in window.open_tiers)
+    claimant, claim = own.plan.facts.claimants[who], own.option.claims[who]
+    tiers = sorted((claim[tier] or 0, tier) for tier in claimant.open_tiers)
 
     def since(age: int) -> Text:
         words = Text("at {age} ({month})", "{age}（{month}）から") if with_months else Text("at {age}", "{age}から")
-        return words.format(age=age_text(age), month=month_name(window.record.birth + age))
+        return words.format(age=age_text(age), month=month_name(claimant.birth + age))
 
     if len(tiers) == 2 and tiers[0][0] == tiers[1][0]:
         return Text("the basic and employees' pensions ", "基礎年金も厚生年金も") + since(tiers[0][0])
@@ -180,7 +180,11 @@ def _pension_figures(own: Outcome) -> Iterator[KeyFigure]:
         monthly, usual = (each.monthly(who, found.month) for each in (own, own.usual))
         notes: list[Words] = [Text("before tax", "税・保険料を引く前")]
         if monthly != usual:
-            when = Text("without waiting", "待たなければ") if is_past_65(own.plan) else Text("from 65", "65歳からなら")
+            when = (
+                Text("without waiting", "待たなければ")
+                if own.plan.facts.is_past_normal_age
+                else Text("from 65", "65歳からなら")
+            )
             change = (
                 Text("{gain} more", "待つと{gain}増える")
                 if monthly > usual
@@ -246,7 +250,7 @@ def _lasting(own: Outcome) -> Text:
 
 def counted(own: Outcome) -> Text:
     """The risks behind the chance of running short."""
-    risks = own.plan.futures.risks
+    risks = own.client.risks or NO_RISKS
     names = {
         Text("long-term care", "介護"): risks.care,
         Text("higher spending", "生活費の上振れ"): risks.spending_varies,

@@ -4,14 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 
+from retireplan.household import LUMP_SHARES, Option, Outcome, Plan, WhatIf
 from retireplan.household.designs import design_name
-from retireplan.household.flows.claims import LUMP_SHARES
-from retireplan.household.planning.findings import break_evens
-from retireplan.household.planning.options import Option
-from retireplan.household.planning.outcome import Outcome
-from retireplan.household.planning.plan import Plan
+from retireplan.household.planning.outcome import break_evens_of
 from retireplan.household.planning.steps import EARLY_CLAIM_WARNING
-from retireplan.household.planning.what_if import WhatIf
 from retireplan.language import SPACE, Text, Words, age_text
 from retireplan.mortality.tables import FITTED_PRICING
 from retireplan.report.household import advice as plan_advice
@@ -70,8 +66,11 @@ def pages(own: Outcome, what_if: WhatIf | None = None) -> list[Block]:
     blocks += [*(grid.figure for grid in plan_charts.heat_maps(plan)), plan_charts.risk_by_age(client, compared)]
     blocks += _by_age(plan) if len(client.person) == 1 and len(plan.lawful) > 1 else ()
     blocks += what_if_blocks(what_if) if what_if else ()
-    blocks += stand_in_blocks(plan.household)
-    if notes := [*left_out_notes(plan.household), *(Text(e.describe("en"), e.describe("ja")) for e in plan.warnings)]:
+    blocks += stand_in_blocks(plan.facts)
+    if notes := [
+        *left_out_notes(plan.facts),
+        *(Text(e.describe("en"), e.describe("ja")) for e in plan.warnings),
+    ]:
         blocks += [Heading(Text("Left out, or to be checked", "含めていないこと・確認すること"), 2), Bullets(notes)]
     return [*blocks, *([safeguards.figures_table(client.risks)] if client.risks else [])]
 
@@ -107,7 +106,7 @@ def comparison(plan: Plan, options: Mapping[Words, Option]) -> Table:
 
 def _by_age(plan: Plan) -> Iterator[Block]:
     lawful = plan_charts.together(plan)
-    evens = break_evens(plan.household, [option.choice for option in lawful.values()], plan.baseline.choice)
+    evens = break_evens_of(plan, lawful.values())
     columns = [Column(Text("Age", "請求年齢")), _FIGURES[0], *_FIGURES[2:4]]
     columns += [
         Column(Text("Break-even, gross", "損益分岐（額面）"), "number", 1),

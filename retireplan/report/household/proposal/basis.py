@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from retireplan.household import Outcome
 from retireplan.household.planning import results
-from retireplan.household.planning.outcome import Outcome
 from retireplan.language import Text, join
 from retireplan.report.household.assumptions import assumption_blocks
 from retireplan.report.household.ledger import ledgers
@@ -20,5 +20,5 @@ def pages(own: Outcome) -> list[Block]:
         "次の入力は、作成者と一緒にお確かめください：{names}。",
     )
     limits = [confirm.format(names=join(doubted))] if doubted else []
-    words = assumption_blocks(own.plan.household, with_stand_ins=False, also=cover, limits=limits)
+    words = assumption_blocks(own.plan.facts, with_stand_ins=False, also=cover, limits=limits)
     return [*ledgers(own.statement, brief=True), PageBreak(), *words]

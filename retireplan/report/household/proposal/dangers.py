@@ -4,12 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from retireplan.household.decisions.results import Decisions
+from retireplan.household import Decisions, Outcome, WhatIf
 from retireplan.household.planning import setbacks
-from retireplan.household.planning.outcome import Outcome
 from retireplan.household.planning.plan import PROBABLY
 from retireplan.household.planning.setbacks import Left, Setback
-from retireplan.household.planning.what_if import WhatIf
 from retireplan.language import Text, Words, about_yen, join, percent, yen
 from retireplan.report.household.charts import age_axis
 from retireplan.report.household.decisions import key_decision_blocks

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from retireplan.household import Outcome
 from retireplan.household.inputs.fields import months
 from retireplan.household.planning import results
-from retireplan.household.planning.outcome import Outcome, real_take_home, usual_waits
+from retireplan.household.planning.outcome import real_take_home, usual_waits
 from retireplan.household.planning.plan import PROBABLY, nearly_as_safe
 from retireplan.household.planning.rule import REAL_GAIN
 from retireplan.household.planning.steps import EARLY_CLAIM_WARNING
@@ -87,9 +88,9 @@ def _barred(own: Outcome) -> Iterator[Text]:
         "The right to a {right} pension keeps the {tiers} from being deferred further.",
         "{right}年金の権利があるため、{tiers}はこれ以上繰り下げられません。",
     )
-    for who, window in enumerate(own.plan.household.windows):
-        if tiers := [TIERS[tier] for tier, last in window.barred.items() if own.option.claims[who][tier] == last]:
-            right = Text("disability", "障害") if window.record.person.disability else Text("survivor's", "遺族")
+    for who, claimant in enumerate(own.plan.facts.claimants):
+        if tiers := [TIERS[tier] for tier, last in claimant.barred.items() if own.option.claims[who][tier] == last]:
+            right = Text("disability", "障害") if own.client.person[who].disability else Text("survivor's", "遺族")
             yield about(own.client, who, words.format(right=right, tiers=join(tiers, Text(" and ", "と"))))
 
 
@@ -266,9 +267,9 @@ def _side_by_side(own: Outcome, shown: Sequence[Outcome]) -> Courses:
         return Text("Another plan {letter}", "別の案{letter}").format(letter=next(letters) if len(others) > 1 else "")
 
     rows: dict[Words, list[Words]] = {}
-    for who, window in enumerate(own.plan.household.windows):
+    for who, claimant in enumerate(own.plan.facts.claimants):
         label = called(client, who) if len(client.person) > 1 else Text("Claim at", "受け取り始める年齢")
-        if window.open_tiers:
+        if claimant.open_tiers:
             rows[Text("", "") + label] = [_stacked(claim_label(each.option.claims[who])) for each in shown]
         ages = [each.client.person[who].retire_at for each in shown]
         if len(set(ages)) > 1:

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from retireplan.household.flows.claims import Choice
-from retireplan.household.planning.plan import Plan
+from retireplan.household import Choice, Plan
 from retireplan.household.planning.review import Review, review
 from retireplan.language import Text
 from retireplan.report.household.words import choice_label, round_sum, sentences
