@@ -39,9 +39,8 @@ ADDITIONAL = Line(
 TRANSFER = Line(Text("振替加算", "振替加算"), "昭和60年法律第34号附則14条")
 EARNINGS = Line(
     Text(
-        "Earnings-related part with the work counted so far{parts}, revised by {level:.4f}, "
-        "less {cut:.1%} for an early claim",
-        "報酬比例部分（就労分を反映{parts}、改定の累積 {level:.4f}、繰上げ減額 {cut:.1%}）",
+        "Earnings-related part with the work counted so far{parts}, revised by {level:.4f}{cut}",
+        "報酬比例部分（就労分を反映{parts}、改定の累積 {level:.4f}{cut}）",
     ),
     "厚生年金保険法43条・附則7条の3・8条・8条の2・13条の4",
 )

@@ -84,7 +84,9 @@ def _details(pensions: Pensions, kind: int, place: int) -> dict[str, Any]:
     record, employees = pensions.record, pensions.employees_tier
     tier, special_age = (pensions.basic_tier, None) if kind == BASIC else (employees, record.special_age)
     change = (tier.kept_increase - tier.reduction(special_age)).item()
-    claim = Text("claimed at {age}, {change:+.1%}", "{age}請求、{change:+.1%}")
+    claim = Text("claimed at {age}", "{age}請求") + (Text(", {change:+.1%}", "、{change:+.1%}") if change else "")
+    cut = employees.reduction(record.special_age).item()
+    early = Text(", less {cut:.1%} for an early claim", "、繰上げ減額 {cut:.1%}")
     return {
         "claim": claim.format(age=age_text(tier.age.item()), change=change),
         "basic": yen(_at(record.basic, 0)),
@@ -94,7 +96,7 @@ def _details(pensions: Pensions, kind: int, place: int) -> dict[str, Any]:
         "additional": int(np.max(record.additional_months)),
         "parts": join(_parts_of_earnings(record), ""),
         "first_category": first_category_months(pensions),
-        "cut": employees.reduction(record.special_age).item(),
+        "cut": early.format(cut=cut) if cut else "",
         "earnings": yen(_at(employees.earnings_at_65, place)),
         "transitional": yen(_at(employees.transitional_at_65, place)),
         "rate": _at(employees.payment_rate, 0),

@@ -67,3 +67,14 @@ def test_the_working_names_the_months_of_a_record(months, benefit):
     record = "10 voluntary months, 300 months paid to 60, 24 wholly exempt, 12 of them before April 2009, 6 half exempt"
     for words in (record, "Additional pension for 50 months", f"{benefit}, on {months} months"):
         assert words in text
+
+
+@pytest.mark.parametrize(("age", "cut"), [(65, ""), (63, ", less 9.6% for an early claim")])
+def test_a_reduction_is_told_only_where_there_is_one(age, cut):
+    person = {"born": "1966-05-10", "sex": "male", "basic_pension": 800_000, "earnings_pension": 1_000_000}
+    client = {"start_year": 2027, "savings": 0, "spending": 0, "person": [person | {"employee_months": 450}]}
+    statement = cashflow(parse_client(client), [age])
+    labels = [step.label for name in INCOMES for step in explain(statement, 2035, name)]
+    assert next(each.en for each in labels if "Earnings-related" in each.en).endswith(cut)
+    assert any("繰上げ減額" in each.ja for each in labels) == bool(cut)
+    assert not any("0.0%" in each.en + each.ja for each in labels)
