@@ -8,5 +8,5 @@ from retireplan import load_client, plan, plan_report, write_report
 ROOT = Path(__file__).parent.parent
 
 if __name__ == "__main__":
-    client = load_client(ROOT / "tests/report/clients/mortgage.toml")
+    client = load_client(ROOT / "tests/report/household/proposal/clients/mortgage.toml")
     write_report(plan_report(plan(client), today=date(2026, 12, 1)), ROOT / "docs/sample-proposal.pdf", "ja")

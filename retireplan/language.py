@@ -90,3 +90,13 @@ def age_text(months: int) -> Text:
     """An age given in months: `70`, `70y6m`; `70歳`, `70歳6か月`."""
     years, rest = divmod(int(months), 12)
     return Text(f"{years}y{rest}m", f"{years}歳{rest}か月") if rest else Text(f"{years}", f"{years}歳")
+
+
+def month_name(month: int) -> Text:
+    """`June 2032`, `2032年6月`."""
+    names = "January February March April May June July August September October November December"
+    return Text(f"{names.split()[month % 12]} {month // 12}", f"{month // 12}年{month % 12 + 1}月")
+
+
+def sentences(*parts: Text | None) -> Text:
+    return join(filter(None, parts), SPACE)

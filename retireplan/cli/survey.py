@@ -101,7 +101,7 @@ class Reading:
     single: Annotated[Several, _option("--single", "COLUMN", "Each of its cells is one answer. Repeatable.")] = None
 
     def read(self, file: Path) -> "Respondents":
-        from retireplan.population.respondents import read_respondents
+        from retireplan.population.respondents.reading import read_respondents
 
         people = read_respondents(
             file,

@@ -13,7 +13,9 @@ import survey
 from retireplan.errors import InputError, Problem
 from retireplan.files.write import write_file
 from retireplan.language import Text
-from retireplan.population.respondents import Respondents, as_problems, as_text, read_respondents, survey_errors
+from retireplan.population.respondents import Respondents
+from retireplan.population.respondents.faults import as_problems, as_text, survey_errors
+from retireplan.population.respondents.reading import read_respondents
 
 __all__ = [
     "LoadedPanel",

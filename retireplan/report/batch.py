@@ -12,8 +12,7 @@ from retireplan.errors import Problem
 from retireplan.household import Client, LowPoint, Plan
 from retireplan.household.planning.pension_summary import month_key
 from retireplan.household.planning.plan import PROBABLY, option_data
-from retireplan.household.planning.steps import month_name
-from retireplan.language import Lang, Text, Words, join
+from retireplan.language import Lang, Text, Words, join, month_name
 from retireplan.report.household.words import RISK, RUNS_SHORT, claim_label
 from retireplan.report.model import Block, Callout, Cell, Column, Paragraph, Report, Table
 from retireplan.report.output import render

@@ -10,8 +10,7 @@ from retireplan.errors import InputError, Problem
 from retireplan.files.values import fold, parse_age, parse_date
 from retireplan.household import Client
 from retireplan.household.inputs.fields import MAX_AGE, months
-from retireplan.household.planning.steps import month_name
-from retireplan.language import Text
+from retireplan.language import Text, month_name
 from retireplan.law.calendar import month_reached
 from retireplan.web.fields import FIRST_MONTH_PAID, Field, client_fields
 

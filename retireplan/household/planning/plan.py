@@ -81,6 +81,11 @@ class Plan:
         return is_guarded(self.futures)
 
     @property
+    def baseline_is_out_of_reach(self) -> bool:
+        """Whether savings give out before the baseline's pension is paid."""
+        return self.is_guarded and not self.found.finalists.baseline_is_paid_for
+
+    @property
     def _is_simulated(self) -> bool:
         return self.official_best is not self.best
 

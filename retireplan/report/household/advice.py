@@ -110,7 +110,7 @@ def _safety(plan: Plan) -> Iterator[Text]:
 def _risk_change(plan: Plan) -> Text:
     best, baseline = plan.best, plan.baseline
     values = {"mine": about_yen(best.lpm2), "theirs": about_yen(baseline.lpm2)}
-    if plan.is_guarded and not plan.found.finalists.baseline_is_paid_for:
+    if plan.baseline_is_out_of_reach:
         return SPACE + Text(
             "Savings do not last until the pension would be paid when {baseline}.",
             "{baseline}は、最初の入金まで貯蓄がもちません。",

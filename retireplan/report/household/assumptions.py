@@ -10,11 +10,11 @@ from retireplan.economy.risk_figures import risk_figure
 from retireplan.household import LABELS, Client, ClientFacts
 from retireplan.household.inputs.client import SIMULATED, SURVIVOR_SPENDING_SHARE
 from retireplan.household.inputs.fields import months
-from retireplan.language import SPACE, Text, Words, about_yen, age_text, join, percent, yen
+from retireplan.language import SPACE, Text, Words, about_yen, age_text, join, percent, sentences, yen
 from retireplan.law.calendar import month_reached
 from retireplan.law.taxpayer.places import RESIDENCES
 from retireplan.mortality.tables import LIFE_TABLES
-from retireplan.report.household.words import about, person_name, sentences
+from retireplan.report.household.words import about, person_name
 from retireplan.report.model import Block, Bullets, Callout, Cell, Column, Heading, Table
 
 _FORECAST = Text("our own Lee-Carter forecast (an estimate)", "Lee-Carter モデルによる独自推計")

@@ -9,8 +9,10 @@ from retireplan.household import CashFlow, Client
 from retireplan.household.inputs.writing import client_toml
 from retireplan.household.planning import results
 from retireplan.household.planning.pension_summary import MonthlyPension, Period, pensions, periods
-from retireplan.household.planning.steps import Procedure, month_name, review_rule, steps
-from retireplan.language import Text, Words, about_yen, age_text, join
+from retireplan.household.planning.steps import steps
+from retireplan.household.planning.steps.procedure import Procedure
+from retireplan.household.planning.steps.yearly_check import review_rule
+from retireplan.language import Text, Words, about_yen, age_text, join, month_name
 from retireplan.report.household.words import about, person_name, round_sum
 from retireplan.report.model import (
     Attachment,

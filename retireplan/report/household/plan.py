@@ -78,7 +78,7 @@ def plan_report(
     def screen() -> list[Block]:
         shown = answer.answer(own, with_timeline=False)
         if decisions:
-            from retireplan.report.household.decisions import key_decision_blocks
+            from retireplan.report.household.decisions.brief import key_decision_blocks
 
             shown += key_decision_blocks(decisions)
         if details:
@@ -91,7 +91,7 @@ def plan_report(
     def data() -> dict[str, Any]:
         found = plan_data(plan, chosen) | ({"what_if": what_if_data(what_if)} if what_if else {})
         if decisions:
-            from retireplan.report.household.decisions import decisions_data
+            from retireplan.report.household.decisions.data import decisions_data
 
             found["decide"] = decisions_data(decisions)
         return found

@@ -9,7 +9,7 @@ from pydantic import BaseModel
 from retireplan.household import Choice, Claim, Client
 from retireplan.household.designs import design_name
 from retireplan.household.planning import results
-from retireplan.language import SPACE, Text, Words, about_yen, age_text, join, percent
+from retireplan.language import Text, Words, about_yen, age_text, join, percent
 from retireplan.law.calendar import month_reached
 
 TIERS = results.TIERS
@@ -99,10 +99,6 @@ def odds(probability: float) -> Text:
     if probability < NOTICEABLE:
         return Text("under 1%", "1%未満")
     return Text("over 99%", "99%超") if probability > 0.99 else Text("", "") + percent(probability, 0)
-
-
-def sentences(*parts: Text | None) -> Text:
-    return join(filter(None, parts), SPACE)
 
 
 def setting_label(client: Client, key: str) -> Words | None:

@@ -9,7 +9,8 @@ from typing import Any
 
 import survey
 from retireplan.language import SPACE, Text, Words, join
-from retireplan.population.respondents import Respondents, as_problems
+from retireplan.population.respondents import Respondents
+from retireplan.population.respondents.faults import as_problems
 from retireplan.report.model import (
     Axis,
     Block,

@@ -7,7 +7,8 @@ from dataclasses import asdict
 
 import survey
 from retireplan.language import SPACE, Text, Words, join, percent
-from retireplan.population.respondents import Respondents, as_problems, as_text, survey_errors
+from retireplan.population.respondents import Respondents
+from retireplan.population.respondents.faults import as_problems, as_text, survey_errors
 from retireplan.report.model import Block, Callout, Cell, Column, Heading, PageBreak, Paragraph, Report, Table
 from retireplan.report.survey.counts import counts_table
 from retireplan.report.survey.logit import fit_data, forest_plot, with_references

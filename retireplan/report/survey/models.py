@@ -8,7 +8,8 @@ from typing import Any
 
 import survey
 from retireplan.language import SPACE, Text, Words, join
-from retireplan.population.respondents import Respondents, as_problems
+from retireplan.population.respondents import Respondents
+from retireplan.population.respondents.faults import as_problems
 from retireplan.report.model import Block, Bullets, Cell, Column, Report, Table
 from retireplan.report.survey.logit import fit_data, forest_plot, formula_names, outcome_text, with_references
 from retireplan.report.survey.words import LEVEL, REFERENCE, STARS, VARIABLE, Key, Names, flagged, keyed, subpopulation

@@ -2,7 +2,7 @@ import pytest
 
 from retireplan import decide, decisions_report, write_report
 from retireplan.language import say
-from retireplan.report.household.decisions import key_decision_blocks
+from retireplan.report.household.decisions.brief import key_decision_blocks
 from tests.household.decisions.clients import PERSON, client
 
 FILE = """start_year = 2027

@@ -13,7 +13,7 @@ from retireplan import cashflow, load_client
 from retireplan.report import model as m
 from retireplan.report.output import render
 from tests.household.clients import COUPLE
-from tests.report.mock_proposal import mock_proposal
+from tests.report.household.mock_proposal import mock_proposal
 from tests.report.render import samples as samples
 from tests.report.render.test_output import savings_by_year
 

@@ -8,7 +8,7 @@ from retireplan.household import Outcome
 from retireplan.household.planning.outcome import real_savings
 from retireplan.language import Text, Words
 from retireplan.report.household.client_blocks import checklist
-from retireplan.report.household.proposal.reasons import balance
+from retireplan.report.household.proposal.courses import balance
 from retireplan.report.household.words import age_in, round_sum
 from retireplan.report.model import Block, Bullets, Column, Heading, IfRoom, Table
 

@@ -9,8 +9,8 @@ from retireplan.household.inputs.risks import NO_RISKS
 from retireplan.household.planning import results
 from retireplan.household.planning.outcome import real_savings
 from retireplan.household.planning.plan import PROBABLY
-from retireplan.household.planning.steps import EARLY_CLAIM_WARNING, month_name
-from retireplan.language import SPACE, Text, Words, about_yen, age_text, join, percent
+from retireplan.household.planning.steps.old_age import EARLY_CLAIM_WARNING
+from retireplan.language import SPACE, Text, Words, about_yen, age_text, join, month_name, percent, sentences
 from retireplan.report.household import safeguards
 from retireplan.report.household.assumptions import cautions
 from retireplan.report.household.charts import age_axis
@@ -26,7 +26,6 @@ from retireplan.report.household.words import (
     choice_label,
     odds,
     round_sum,
-    sentences,
 )
 from retireplan.report.model import Axis, Band, Block, Bullets, Callout, Chart, KeyFigure, KeyFigures, Rule, Series
 

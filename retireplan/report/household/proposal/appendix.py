@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from retireplan.household import LUMP_SHARES, Option, Outcome, Plan, WhatIf
 from retireplan.household.designs import design_name
 from retireplan.household.planning.outcome import break_evens_of
-from retireplan.household.planning.steps import EARLY_CLAIM_WARNING
+from retireplan.household.planning.steps.old_age import EARLY_CLAIM_WARNING
 from retireplan.language import SPACE, Text, Words, age_text
 from retireplan.mortality.tables import FITTED_PRICING
 from retireplan.report.household import advice as plan_advice

@@ -8,13 +8,13 @@ from retireplan.household import Decisions, Outcome, WhatIf
 from retireplan.household.planning import setbacks
 from retireplan.household.planning.plan import PROBABLY
 from retireplan.household.planning.setbacks import Left, Setback
-from retireplan.language import Text, Words, about_yen, join, percent, yen
+from retireplan.language import Text, Words, about_yen, join, percent, sentences, yen
 from retireplan.report.household.charts import age_axis
-from retireplan.report.household.decisions import key_decision_blocks
+from retireplan.report.household.decisions.brief import key_decision_blocks
 from retireplan.report.household.proposal.answer import NEARLY_SURE, a_month, own_name, usual_name, years_drawn
 from retireplan.report.household.safeguards import SOURCES
 from retireplan.report.household.what_if import client_table
-from retireplan.report.household.words import NOTICEABLE, age_in, called, odds, round_sum, sentences
+from retireplan.report.household.words import NOTICEABLE, age_in, called, odds, round_sum
 from retireplan.report.model import (
     Axis,
     Block,

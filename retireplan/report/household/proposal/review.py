@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from retireplan.household import Choice, Plan
 from retireplan.household.planning.review import Review, review
-from retireplan.language import Text
-from retireplan.report.household.words import choice_label, round_sum, sentences
+from retireplan.language import Text, sentences
+from retireplan.report.household.words import choice_label, round_sum
 from retireplan.report.model import Callout
 
 

@@ -1,30 +1,22 @@
-"""From a respondent file to the `survey` package, and from that package's faults to this one's problems."""
+"""A respondent file's answers, handed to the analyses of the `survey` package."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from pydantic import Field
 
 import survey
 from retireplan.errors import InputError, Problem
-from retireplan.files.answers import read_survey
-from retireplan.files.answers.questions import is_ticked
-from retireplan.files.settings import MAX_SETTINGS_BYTES, Flag, Settings, load_settings, parse_toml
 from retireplan.files.tables import UserTable
-from retireplan.files.tables.choices import Rules, bare_key
-from retireplan.files.tables.layouts import Item
-from retireplan.files.text import read_bytes
 from retireplan.language import Text
+from retireplan.population.respondents.columns import aliased, box_ticks, find_column, one_question, usual_heading
+from retireplan.population.respondents.faults import survey_errors
 from survey.deferral.panel import is_synthetic
 from survey.deferral.questionnaire import CHOICES, ITEMS
 from survey.regression.fit import Method
@@ -32,7 +24,7 @@ from survey.regression.formula import parse_formula
 from survey.regression.links import Kind
 from survey.sampling import Lonely
 from survey.scope import Condition, parse_condition, rows_where
-from survey.ticks import declare, ticks_of, with_ticks
+from survey.ticks import ticks_of, with_ticks
 from survey.variables import Event, match
 
 MAX_TITLE = 80
@@ -43,45 +35,6 @@ _UNTICKED = Text(
     "どの選択肢にも印がありません（{count:,}行）。「選ばなかった」として数えます。"
     '無回答であれば --where "{question}=*" で除いてください。',
 )
-
-
-class ItemEntry(Settings):
-    """One `[items.NAME]` of a codebook: see `survey.Coding`."""
-
-    column: str | None = None
-    labels: dict[str, str] = Field(default_factory=dict)
-    merge: dict[str, list[str]] = Field(default_factory=dict)
-    reference: str | None = None
-    skip: Flag = False
-
-
-class CodebookFile(Settings):
-    format: int = Field(1, ge=1, le=1)
-    layout: str | None = None
-    """A layout sheet, relative to the codebook."""
-    missing: list[str] = Field(default_factory=list)
-    answers: list[str] = Field(default_factory=list)
-    items: dict[str, ItemEntry] = Field(default_factory=dict)
-
-
-def as_text(message: survey.Message) -> Text:
-    return Text(message.en, message.ja)
-
-
-def as_problems(faults: Iterable[survey.Fault], file: str | None = None) -> tuple[Problem, ...]:
-    return tuple(
-        Problem(as_text(fault.message), fault.column, file, int(fault.row) if isinstance(fault.row, Integral) else None)
-        for fault in faults
-    )
-
-
-@contextmanager
-def survey_errors(file: str | None = None) -> Iterator[None]:
-    """Raise a `SurveyError` from inside as an `InputError`."""
-    try:
-        yield
-    except survey.SurveyError as error:
-        raise InputError(*as_problems(error.faults, file)) from None
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,7 +85,7 @@ class Respondents:
     def warnings_on(self, names: Iterable[str | None]) -> list[Problem]:
         """The warnings about the whole file, and about these columns."""
         table, wanted = self.table, [*filter(None, names), *(each.column for each in self.conditions)]
-        sources = {_column(table, self._items[name].column if name in self._items else name) for name in wanted}
+        sources = {find_column(table, self._items[name].column if name in self._items else name) for name in wanted}
         used = {*sources, *wanted, *(own for name in sources for own in table.boxes.get(name or "", {}).values())}
         cells = {letter: name for name, letter in table.letters.items()}
 
@@ -145,7 +98,7 @@ class Respondents:
         unticked = (
             self._unticked(question, own)
             for question, own in table.boxes.items()
-            if used & {*own.values()} and (question not in sources or ticks_of(_one_question(table, question)))
+            if used & {*own.values()} and (question not in sources or ticks_of(one_question(table, question)))
         )
         return [*filter(is_relevant, self.warnings), *filter(None, unticked)]
 
@@ -242,7 +195,7 @@ class Respondents:
         Among all, a question stands in place of its boxes' columns, and a codebook's item in place of its source.
         """
         questions = {own: question for question, boxes in self.table.boxes.items() for own in boxes.values()}
-        sources = {_column(self.table, coding.column): name for name, coding in self._items.items()}
+        sources = {find_column(self.table, coding.column): name for name, coding in self._items.items()}
         every = (
             sources.get(name) or sources.get(q := questions.get(name, name), q) for name in self.table.frame.columns
         )
@@ -253,13 +206,13 @@ class Respondents:
     @property
     def panel_columns(self) -> list[str | None]:
         """Those that the deferral study reads."""
-        usual = [_usual_heading(self.table, name) for name in (*ITEMS, *CHOICES) if name not in self.codebook]
+        usual = [usual_heading(self.table, name) for name in (*ITEMS, *CHOICES) if name not in self.codebook]
         return [*(coding.column for coding in self._items.values()), *usual]
 
     def panel(self, *others: str | None) -> survey.Panel:
         """The deferral study's panel, of every row, in which `others` can be found too."""
         with survey_errors(self.file):
-            return survey.to_panel(_aliased(self.table, [*self.panel_columns, *others]), self.codebook)
+            return survey.to_panel(aliased(self.table, [*self.panel_columns, *others]), self.codebook)
 
     def analyse(
         self,
@@ -284,7 +237,7 @@ class Respondents:
         return pd.Series(rows_where(frame, self.conditions), frame.index)
 
     def _unticked(self, question: str, own: Mapping[str, str]) -> Problem | None:
-        empty = (_ticks(self.table, own) == 0).all(axis=1) & (True if self._inside is None else self._inside)
+        empty = (box_ticks(self.table, own) == 0).all(axis=1) & (True if self._inside is None else self._inside)
         if not empty.any():
             return None
         short = question if len(question) <= 40 else question[:20].strip() + "..."
@@ -293,7 +246,7 @@ class Respondents:
         )
 
     def _is_column(self, name: str) -> bool:
-        return name in self._items or _column(self.table, name) is not None
+        return name in self._items or find_column(self.table, name) is not None
 
     @property
     def _items(self) -> dict[str, survey.Coding]:
@@ -301,7 +254,7 @@ class Respondents:
 
     def _source(self, name: str) -> str:
         """The item or column that a name means; the name itself if there is none."""
-        return name if name in self._items else _column(self.table, name) or name
+        return name if name in self._items else find_column(self.table, name) or name
 
     def _recoded(self, names: Iterable[str | None]) -> pd.DataFrame:
         wanted = list(filter(None, names))
@@ -314,103 +267,11 @@ class Respondents:
         if unknown:
             raise InputError(*unknown)
         used = {name: coding for name, coding in self._items.items() if name in wanted}
-        frame = _aliased(
+        frame = aliased(
             self.table, [*(name for name in wanted if name not in used), *(c.column for c in used.values())]
         )
         for name in (*wanted, *(coding.column or "" for coding in used.values())):
-            if name in frame and (source := _column(self.table, name)):
+            if name in frame and (source := find_column(self.table, name)):
                 question = f"{source} {self.table.questions.get(source, '')}"
                 frame[name] = with_ticks(frame[name], question, several=self.several.get(source))
         return survey.recode(frame, used)[0]
-
-
-def read_respondents(
-    path: str | Path,
-    codebook: str | Path | None = None,
-    *,
-    sheet: str | int | None = None,
-    missing: Sequence[str] = (),
-    answers: Sequence[str] = (),
-    heading_rows: int | None = None,
-    ticked: Sequence[str] = (),
-    single: Sequence[str] = (),
-) -> Respondents:
-    """Read a respondent file. `codebook` is a vendor's layout sheet, or a TOML codebook, which may name one.
-
-    `missing` lists answers to treat as missing besides 無回答, and `answers` those to keep, even 無回答. Where the
-    file leaves a doubt, give `heading_rows`, and name the columns that join `ticked` boxes or hold `single` answers.
-    """
-    options: dict[str, object] = {"file": path, "codebook": codebook, "sheet": sheet, "missing": ", ".join(missing)}
-    options |= {"answer": ", ".join(answers), "heading_rows": heading_rows}
-    options |= {"ticked": ", ".join(ticked), "single": ", ".join(single)}
-    book, layout = _read_codebook(Path(codebook)) if codebook else (CodebookFile(), None)
-    missing, answers = [*book.missing, *missing], [*book.answers, *answers]
-    table = read_survey(path, layout=layout, sheet=sheet, missing=missing, answers=answers, heading_rows=heading_rows)
-    several = {table.find(name.strip("`")): name in ticked for name in (*ticked, *single)}
-
-    # Labels that the codebook gives are judged as the file's own are.
-    rules = Rules(frozenset(map(bare_key, missing)), frozenset(map(bare_key, answers)))
-    codings = {
-        name: survey.Coding(
-            item.column or _usual_heading(table, name),
-            {code: "" if rules.is_missing("", label, Item()) else label for code, label in item.labels.items()},
-            item.merge,
-            item.reference,
-            item.skip,
-        )
-        for name, item in book.items.items()
-    }
-    warnings = tuple(problem for problem in table.warnings if bare_key(problem.key) not in rules.used)
-    inputs = tuple(Path(file) for file in (path, codebook, layout) if file)
-    with survey_errors(str(codebook)):
-        notes = survey.recode(_aliased(table, (coding.column for coding in codings.values())), codings)[1]
-    record = {key: str(value) for key, value in options.items() if value}
-    return Respondents(table, codings, inputs, record, (*warnings, *as_problems(notes, str(codebook))), several)
-
-
-def _column(table: UserTable, name: str | None) -> str | None:
-    with suppress(InputError):
-        return table.find(name) if name else None
-    return None
-
-
-def _usual_heading(table: UserTable, name: str) -> str:
-    """An item of the questionnaire may go by its Japanese title."""
-    headings = ITEMS[name].headings if name in ITEMS else ()
-    return next((heading for heading in headings if _column(table, heading)), name)
-
-
-def _aliased(table: UserTable, names: Iterable[str | None]) -> pd.DataFrame:
-    """The table, with a copy of each column that is called by another name than its heading."""
-    frame = table.frame.copy(deep=False)
-    for name in names:
-        if name not in frame and (source := _column(table, name)):
-            frame[name] = _one_question(table, source) if source in table.boxes else frame[source]
-    return frame
-
-
-def _ticks(table: UserTable, columns: Mapping[str, str]) -> pd.DataFrame:
-    """1, 0 or NaN for each box. Any words in the column for "other" tick it."""
-    return pd.DataFrame({choice: is_ticked(table.frame[name]) for choice, name in columns.items()})
-
-
-def _one_question(table: UserTable, question: str) -> pd.Series:
-    """The columns of a question's boxes as one. Where no one ticks two, ticking none is no answer."""
-    ticks = _ticks(table, table.boxes[question])
-    combinations, codes = np.unique((ticks == 1).to_numpy(), axis=0, return_inverse=True)
-    cells = [list(ticks.columns[combination]) for combination in combinations]
-    answered = (ticks.notna() if max(map(len, cells), default=0) > 1 else ticks == 1).any(axis=1)
-    return declare(answered.rename(question), np.where(answered, codes.ravel(), -1), cells, ticks.columns)
-
-
-def _read_codebook(path: Path) -> tuple[CodebookFile, Path | None]:
-    """The codebook and its layout. A file with neither items nor a `layout` is itself a layout."""
-    if path.suffix.lower() == ".toml":
-        try:
-            keys = {key.lower() for key in parse_toml(read_bytes(path, MAX_SETTINGS_BYTES))}
-        except InputError as error:
-            raise error.located(file=str(path)) from None
-        if keys & {"items", "layout"}:
-            book = load_settings(path, CodebookFile)
-            return book, path.parent / book.layout if book.layout else None
-    return CodebookFile(), path

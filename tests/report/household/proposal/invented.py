@@ -7,7 +7,7 @@ from retireplan import load_client, plan
 from retireplan.language import say
 from retireplan.report.render.fonts import words_in
 
-FOLDER = Path(__file__).parent.parent / "clients"
+FOLDER = Path(__file__).parent / "clients"
 NAMES = sorted(path.stem for path in FOLDER.glob("*.toml"))
 
 

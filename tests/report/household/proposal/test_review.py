@@ -12,7 +12,7 @@ from retireplan.household.planning.cash_flow import cash_flow
 from retireplan.household.planning.outcome import Outcome
 from retireplan.household.planning.review import agreed, next_year, review
 from retireplan.report.household.proposal.review import since_last_time
-from tests.report.proposal.invented import FOLDER, NAMES, planned, text
+from tests.report.household.proposal.invented import FOLDER, NAMES, planned, text
 
 
 def advised(name, *settings):

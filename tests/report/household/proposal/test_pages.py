@@ -12,13 +12,13 @@ from pypdf import PdfReader
 from retireplan import plan_report, what_if
 from retireplan.household.flows.claims import parse_choice
 from retireplan.household.planning.outcome import Outcome
-from retireplan.household.planning.steps import EARLY_CLAIM_WARNING
+from retireplan.household.planning.steps.old_age import EARLY_CLAIM_WARNING
 from retireplan.report.household.proposal import answer, reasons
 from retireplan.report.household.what_if import client_table
 from retireplan.report.model import Courses, HeatMap, KeyFigures, PageBreak
 from retireplan.report.output import render
 from retireplan.report.render.terminal import Screen
-from tests.report.proposal.invented import NAMES, planned, text
+from tests.report.household.proposal.invented import NAMES, planned, text
 
 JARGON = re.compile(r"LPM|標準誤差|[Ss]tandard error|[a-z]+_[a-z]+|\[risks\]|[{}]")
 

@@ -12,7 +12,7 @@ from retireplan.report.model import Chart
 from retireplan.report.output import html_blocks, render
 from retireplan.report.render.terminal import Screen
 from tests.household.clients import COUPLE
-from tests.report.mock_proposal import NAMES, mock_proposal
+from tests.report.household.mock_proposal import NAMES, mock_proposal
 
 
 @pytest.fixture(scope="module")
