@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import tomllib
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any, Literal, get_args, get_origin
 
@@ -15,10 +15,11 @@ from retireplan.economy.official import OUTLOOKS
 from retireplan.files import values
 from retireplan.files.bundled import bundled
 from retireplan.files.settings.spelling import alternatives
-from retireplan.household import Client
+from retireplan.household import Client, Person
 from retireplan.household.inputs.client import SIMULATED
 from retireplan.household.inputs.fields import Age, CalendarYear, Labels
-from retireplan.household.inputs.person import HEALTH
+from retireplan.household.inputs.marks import DetailOf, marked
+from retireplan.household.inputs.person import HEALTH, topics
 from retireplan.language import Text, Words
 from retireplan.law.parameters import bundled_reforms
 from retireplan.law.taxpayer.places import RESIDENCES, parse_residence
@@ -94,6 +95,8 @@ class Field:
     also: Also | None = None
     switched: bool = False
     """A group that counts only if it is there, even with nothing in it."""
+    topic: str | None = None
+    detail_of: tuple[str, ...] = ()
 
 
 def _reform_label(name: str) -> Text:
@@ -168,7 +171,12 @@ def _also(key: str, marks: list[Any]) -> Also | None:
 
 
 def _fields(model: type[BaseModel], prefix: str = "") -> tuple[Field, ...]:
-    return tuple(_field(prefix + key, info) for key, info in model.model_fields.items())
+    subjects = {key: mark.keys for key, mark in marked(model, DetailOf).items()}
+    topic_of = topics() if model is Person else {}
+    return tuple(
+        replace(_field(prefix + key, info), topic=topic_of.get(key), detail_of=subjects.get(key, ()))
+        for key, info in model.model_fields.items()
+    )
 
 
 @cache

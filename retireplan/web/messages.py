@@ -81,6 +81,8 @@ class FormField(BaseModel):
     fields: list[FormField]
     also: Also | None = Field(description="Another way in which the value may be typed.")
     switched: bool = Field(description="Whether a group counts only if it is there.")
+    topic: str | None = Field(description="The fold that holds a person's key.")
+    detail_of: list[str] = Field(description="The keys of the same group, without one of which it means nothing.")
 
 
 class Form(BaseModel):

@@ -264,6 +264,18 @@ def test_the_form_shows_what_follows_from_its_answers(page, tmp_path):
     assert (expense.label, expense.amount, expense.year) == ("旅行", 500_000, 2032)
 
 
+def test_each_of_a_persons_keys_stands_once_and_a_detail_follows_its_subject(page):
+    page.wait_for_selector("#fold-job-1")
+    person = next(each for each in client_fields() if each.key == "person")
+    shown = page.eval_on_selector_all('[id^="field-person.1."]', "all => all.map((each) => each.id.slice(15))")
+    assert sorted(key for key in shown if "." not in key) == sorted(each.key for each in person.fields)
+    assert shown[shown.index("last_year_salary") + 1] == "last_year_bonus"
+    page.click("#fold-job-1 > summary")
+    expect(field(page, "person.1.last_year_bonus")).to_be_hidden()
+    enter(page, {"person.1.last_year_salary": "500"})
+    expect(page.locator("#fold-job-1").locator(field(page, "person.1.last_year_bonus"))).to_be_visible()
+
+
 def test_files_with_every_key_open_and_save_with_nothing_lost(page, tmp_path):
     opened(page, "savngs = 1")
     expect(page.locator("#notice")).to_contain_text("savings の誤りではありませんか")

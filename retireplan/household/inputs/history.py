@@ -8,7 +8,7 @@ from pydantic import Field
 
 from retireplan.files.settings import Amount, Day, Flag, Settings, Yearly
 from retireplan.household.inputs.fields import MAX_YEN, Age, Labels, Months, labelled, one_of
-from retireplan.household.inputs.marks import Pension, Usual
+from retireplan.household.inputs.marks import DetailOf, Pension, Revised, Topic, Usual
 from retireplan.language import Text
 
 DisabilityRight = Annotated[
@@ -21,6 +21,7 @@ DisabilityRight = Annotated[
         }
     ),
 ]
+_DISABILITY_KEYS = ("disability_basic", "disability_employees", "disability_right")
 
 
 class Child(Settings):
@@ -29,16 +30,22 @@ class Child(Settings):
 
 
 class History(Settings):
-    public_service_pension: Pension = labelled("報酬比例部分のうち共済", "Part of it from public service", 0)
-    occupational_addition: Pension = labelled("経過的職域加算額", "Public servants' occupational addition", 0)
-    divorce_split: Annotated[Yearly[Amount], Field(ge=-MAX_YEN, le=MAX_YEN), Usual(450, large=2_000_000)] = labelled(
-        "離婚分割による増減", "Gained or lost by a divorce split", 0
+    public_service_pension: Annotated[Pension, Revised("earnings")] = labelled(
+        "報酬比例部分のうち共済", "Part of it from public service", 0
     )
+    occupational_addition: Annotated[Pension, Revised("earnings"), DetailOf("public_service_pension")] = labelled(
+        "経過的職域加算額", "Public servants' occupational addition", 0
+    )
+    divorce_split: Annotated[
+        Yearly[Amount], Field(ge=-MAX_YEN, le=MAX_YEN), Usual(450, large=2_000_000), Revised("earnings")
+    ] = labelled("離婚分割による増減", "Gained or lost by a divorce split", 0)
 
     qualifying_months: Months | None = labelled("受給資格期間", "Qualifying months to date", None)
     first_category_months: Months | None = labelled("第1号被保険者の納付月数", "Months paid as 第1号 to date", None)
     exempt_months: Months = labelled("全額免除の月数", "Wholly exempt months", 0)
-    exempt_months_before_2009: Months = labelled("全額免除のうち2009年3月以前の月数", "Those before April 2009", 0)
+    exempt_months_before_2009: Annotated[Months, DetailOf("exempt_months")] = labelled(
+        "全額免除のうち2009年3月以前の月数", "Those before April 2009", 0
+    )
     three_quarters_exempt_months: Months = labelled("4分の3免除の月数", "Months three quarters exempt", 0)
     half_exempt_months: Months = labelled("半額免除の月数", "Months half exempt", 0)
     quarter_exempt_months: Months = labelled("4分の1免除の月数", "Months a quarter exempt", 0)
@@ -46,12 +53,20 @@ class History(Settings):
     pays_additional: Flag = labelled("今後も付加保険料を納める", "Pays additional premiums from now on", False)
     voluntary_months: Months = labelled("任意加入の月数", "Months of voluntary cover from 60", 0, le=60)
 
-    disability_basic: Pension = labelled("障害基礎年金", "Disability basic pension", 0)
-    disability_employees: Pension = labelled("障害厚生年金", "Disability employees' pension", 0)
-    disability_right: DisabilityRight | None = labelled("停止中の障害年金", "A disability pension not being paid", None)
-    disability_from: Age | None = labelled("障害年金の受給権を得た年齢", "Age on gaining that right", None)
+    disability_basic: Annotated[Pension, Revised("basic"), Topic("family")] = labelled(
+        "障害基礎年金", "Disability basic pension", 0
+    )
+    disability_employees: Annotated[Pension, Revised("earnings"), Topic("family")] = labelled(
+        "障害厚生年金", "Disability employees' pension", 0
+    )
+    disability_right: Annotated[DisabilityRight | None, Topic("family")] = labelled(
+        "停止中の障害年金", "A disability pension not being paid", None
+    )
+    disability_from: Annotated[Age | None, DetailOf(*_DISABILITY_KEYS)] = labelled(
+        "障害年金の受給権を得た年齢", "Age on gaining that right", None
+    )
 
-    child: tuple[Child, ...] = labelled("子", "Children", (), max_length=12)
+    child: Annotated[tuple[Child, ...], Topic("family")] = labelled("子", "Children", (), max_length=12)
 
     @property
     def exempt(self) -> tuple[int, int, int, int]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
-from typing import Annotated, Any, TypeVar, get_args
+from typing import Annotated, Any, Literal, TypeVar, get_args
 
 from pydantic import BaseModel
 
@@ -26,6 +26,27 @@ class Usual:
 
 class PerCase:
     """The engine reads this amount as an array, so people who differ in nothing else are computed together."""
+
+
+@dataclass(frozen=True)
+class Revised:
+    """A pension amount, which next year's file raises as the basic or the earnings-related pension is revised."""
+
+    like: Literal["basic", "earnings"]
+
+
+@dataclass(frozen=True)
+class Topic:
+    """The fold of the page's form that holds a person's key, where it is not that of the key's class."""
+
+    name: Literal["record", "job", "income", "drawing", "no_statement", "family", "reliefs"]
+
+
+class DetailOf:
+    """The key means nothing without one of these. The form shows it after them, once one has a value."""
+
+    def __init__(self, *keys: str) -> None:
+        self.keys = keys
 
 
 PerYear = Yearly[Money]

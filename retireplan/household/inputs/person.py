@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from datetime import date
+from functools import cache
 from typing import Annotated, Literal, NamedTuple
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
@@ -13,7 +14,7 @@ from retireplan.files.values import fold, parse_number
 from retireplan.household.inputs.fields import Age, Labels, Money, Months, Name, Share, labelled, one_of
 from retireplan.household.inputs.forms import Forms
 from retireplan.household.inputs.history import History
-from retireplan.household.inputs.marks import Bonus, Pay, PerCase, PerYear, Usual
+from retireplan.household.inputs.marks import Bonus, DetailOf, Pay, PerCase, PerYear, Revised, Topic, Usual, marked
 from retireplan.household.inputs.reliefs import Reliefs
 from retireplan.household.inputs.risks import CareWhatIf
 from retireplan.household.inputs.work import Work, WorkDetails
@@ -128,26 +129,44 @@ class _Basics(Settings):
     sex: Sex = labelled("性別", "Sex")
     health: Annotated[str | float, BeforeValidator(_health)] = labelled("健康状態", "Health", "average")
 
-    national_months: Months | None = labelled("国民年金の納付月数", "Months paid toward the basic pension", None)
-    average_pay: Pay | None = labelled("平均年収", "Average yearly pay while insured", None)
-    basic_paid: PerYear | None = labelled("受給中の老齢基礎年金", "Basic pension now paid", None)
-    employees_paid: PerYear | None = labelled("受給中の老齢厚生年金", "Employees' pension now paid", None)
-    basic_claimed_at: Age | None = labelled("基礎年金の受給開始年齢", "Basic claimed at", None, validate_default=True)
-    employees_claimed_at: Age | None = labelled(
+    national_months: Annotated[Months | None, Topic("no_statement")] = labelled(
+        "国民年金の納付月数", "Months paid toward the basic pension", None
+    )
+    average_pay: Annotated[Pay | None, Topic("no_statement")] = labelled(
+        "平均年収", "Average yearly pay while insured", None
+    )
+    basic_paid: Annotated[PerYear | None, Revised("basic"), Topic("drawing")] = labelled(
+        "受給中の老齢基礎年金", "Basic pension now paid", None
+    )
+    employees_paid: Annotated[PerYear | None, Revised("earnings"), Topic("drawing")] = labelled(
+        "受給中の老齢厚生年金", "Employees' pension now paid", None
+    )
+    basic_claimed_at: Annotated[Age | None, Topic("drawing")] = labelled(
+        "基礎年金の受給開始年齢", "Basic claimed at", None, validate_default=True
+    )
+    employees_claimed_at: Annotated[Age | None, Topic("drawing")] = labelled(
         "厚生年金の受給開始年齢", "Employees' claimed at", None, validate_default=True
     )
 
-    basic_pension: Annotated[PerYear | None, PerCase()] = labelled(
+    basic_pension: Annotated[PerYear | None, PerCase(), Revised("basic")] = labelled(
         "老齢基礎年金", "Basic pension at 65", None, validate_default=True
     )
-    earnings_pension: Annotated[PerYear, PerCase()] = labelled("報酬比例部分", "Earnings-related part", 0)
-    transitional_addition: Annotated[PerYear, PerCase()] = labelled("経過的加算部分", "Transitional addition", 0)
+    earnings_pension: Annotated[PerYear, PerCase(), Revised("earnings")] = labelled(
+        "報酬比例部分", "Earnings-related part", 0
+    )
+    transitional_addition: Annotated[PerYear, PerCase(), Revised("basic"), Topic("record")] = labelled(
+        "経過的加算部分", "Transitional addition", 0
+    )
     employee_months: Months | None = labelled(
         "厚生年金の加入月数", "Months of employees' insurance to date", None, validate_default=True
     )
-    pension_counts_work_to: Age | None = labelled("見込額に含む就労の年齢", "The amounts count work to age", None)
+    pension_counts_work_to: Annotated[Age | None, Topic("record")] = labelled(
+        "見込額に含む就労の年齢", "The amounts count work to age", None
+    )
 
-    survivor_pension: PerYear = labelled("遺族厚生年金", "Survivor's pension before the offset", 0)
+    survivor_pension: Annotated[PerYear, Revised("earnings")] = labelled(
+        "遺族厚生年金", "Survivor's pension before the offset", 0
+    )
     widow_addition: Flag | None = labelled("寡婦加算の対象", "Has the widow's addition", None)
     survivor_right: Flag | None = labelled("遺族厚生年金の受給権", "Has a survivor's right, paid or not", None)
     survivor_claimed: Flag = labelled("遺族厚生年金を請求済み", "Has claimed the survivor's pension", True)
@@ -156,12 +175,18 @@ class _Basics(Settings):
     work: Work = labelled("働き方", "Kind of work", "employee")
     salary: Annotated[Pay, PerCase()] = labelled("年収", "Salary", 0)
     bonus: Bonus = labelled("うち賞与", "Of which bonuses", 0)
-    pay: tuple[PayChange, ...] = labelled("年収の変化", "Changes of pay", (), max_length=60)
+    pay: Annotated[tuple[PayChange, ...], Topic("job")] = labelled("年収の変化", "Changes of pay", (), max_length=60)
     retire_at: Age | None = labelled("退職年齢", "Retirement age", None, validate_default=True)
-    last_year_salary: Annotated[Pay | None, PerCase()] = labelled("前年の年収", "Last year's salary", None)
-    salary_at_60: Pay | None = labelled("60歳時の年収", "Salary on reaching 60", None)
-    retirement_money: tuple[RetirementMoney, ...] = labelled("退職金・iDeCo", "Retirement money", (), max_length=20)
-    income: tuple[OtherIncome, ...] = labelled("その他の収入", "Other income", (), max_length=50)
+    last_year_salary: Annotated[Pay | None, PerCase(), Topic("job")] = labelled(
+        "前年の年収", "Last year's salary", None
+    )
+    salary_at_60: Annotated[Pay | None, Topic("job")] = labelled("60歳時の年収", "Salary on reaching 60", None)
+    retirement_money: Annotated[tuple[RetirementMoney, ...], Topic("income")] = labelled(
+        "退職金・iDeCo", "Retirement money", (), max_length=20
+    )
+    income: Annotated[tuple[OtherIncome, ...], Topic("income")] = labelled(
+        "その他の収入", "Other income", (), max_length=50
+    )
     dies_at: Age | None = labelled("死亡年齢", "Age at death (a what-if)", None)
 
     # These look at earlier fields, not at the finished model, so that they report alongside every other problem.
@@ -240,3 +265,14 @@ class _Basics(Settings):
 
 class Person(CareWhatIf, Reliefs, History, WorkDetails, _Basics):
     """One person of a household. The keys stand in the order of the bases, from the last."""
+
+
+@cache
+def topics() -> dict[str, str]:
+    """The topic of each key that has one: its own mark's, else that of what it is a detail of, else its class's."""
+    by_class: dict[type[Settings], str] = {WorkDetails: "job", History: "record", Reliefs: "reliefs"}
+    found = {key: topic for base, topic in by_class.items() for key in base.model_fields}
+    own = {key: mark.name for key, mark in marked(Person, Topic).items()}
+    found |= own
+    details = marked(Person, DetailOf).items()
+    return found | {key: found[mark.keys[0]] for key, mark in details if mark.keys[0] in found} | own

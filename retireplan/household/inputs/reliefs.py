@@ -13,6 +13,7 @@ from pydantic import model_validator
 from retireplan.errors import InputError, Problem
 from retireplan.files.settings import Flag, Settings, Whole, Yearly
 from retireplan.household.inputs.fields import MAX_AGE, Age, CalendarYear, Labels, Money, labelled, one_of
+from retireplan.household.inputs.marks import DetailOf, Topic, marked
 from retireplan.language import Text
 from retireplan.law.taxpayer import members
 
@@ -87,14 +88,20 @@ class DependentParent(Settings):
 
 
 class Reliefs(Settings):
-    health_after_work: HealthAfterWorkChoice = labelled("退職後の健康保険", "Health cover on leaving work", "cheaper")
+    health_after_work: Annotated[HealthAfterWorkChoice, Topic("job")] = labelled(
+        "退職後の健康保険", "Health cover on leaving work", "cheaper"
+    )
     dependant_of_child: Flag = labelled("子の健康保険の被扶養者になる", "An employed child can insure them", False)
     former_dependant: Flag = labelled("75歳到達で被扶養者を外れた", "Was a dependant until one of them was 75", False)
 
     ideco: Yearly[Money] = labelled("iDeCoの掛金（年額）", "iDeCo contributions", 0)
-    ideco_until: Age | None = labelled("iDeCoの拠出の終了年齢", "iDeCo paid until age", None)
+    ideco_until: Annotated[Age | None, DetailOf("ideco")] = labelled(
+        "iDeCoの拠出の終了年齢", "iDeCo paid until age", None
+    )
     mutual_aid: Yearly[Money] = labelled("小規模企業共済の掛金（年額）", "Small-business mutual aid", 0)
-    mutual_aid_until: Age | None = labelled("小規模企業共済の終了年齢", "Mutual aid paid until age", None)
+    mutual_aid_until: Annotated[Age | None, DetailOf("mutual_aid")] = labelled(
+        "小規模企業共済の終了年齢", "Mutual aid paid until age", None
+    )
     medical_costs: Yearly[Money] = labelled("医療費（年額、補填後）", "Medical costs, after refunds", 0)
     life_insurance: LifeInsurance = labelled("生命保険料", "Life insurance", LifeInsurance())
     earthquake_insurance: Yearly[Money] = labelled("地震保険料（年額）", "Earthquake insurance", 0)
@@ -103,21 +110,21 @@ class Reliefs(Settings):
     parents_at_home: tuple[DependentParent, ...] = labelled("同居の扶養する親", "Parents at home", (), max_length=8)
     parents_apart: tuple[DependentParent, ...] = labelled("別居の扶養する親", "Parents living apart", (), max_length=8)
     disabled: DisabilityChoice = labelled("障害者控除", "Disability, for tax", "none")
-    disabled_from: Age | None = labelled("障害者控除の開始年齢", "Disabled from age", None)
+    disabled_from: Annotated[Age | None, DetailOf("disabled")] = labelled(
+        "障害者控除の開始年齢", "Disabled from age", None
+    )
 
     housing_loan_credit: Yearly[Money] = labelled("住宅ローン控除額（年額）", "Housing-loan credit", 0)
-    housing_loan_until: CalendarYear | None = labelled("住宅ローン控除の最終年", "Last year of that credit", None)
-    moved_in: Whole | None = labelled("住宅ローン控除の入居年", "Year of moving into that home", None, ge=2009, le=2200)
+    housing_loan_until: Annotated[CalendarYear | None, DetailOf("housing_loan_credit")] = labelled(
+        "住宅ローン控除の最終年", "Last year of that credit", None
+    )
+    moved_in: Annotated[Whole | None, DetailOf("housing_loan_credit")] = labelled(
+        "住宅ローン控除の入居年", "Year of moving into that home", None, ge=2009, le=2200
+    )
 
     @model_validator(mode="after")
     def _details_have_a_subject(self) -> Self:
-        subjects = {
-            "ideco_until": "ideco",
-            "mutual_aid_until": "mutual_aid",
-            "disabled_from": "disabled",
-            "housing_loan_until": "housing_loan_credit",
-            "moved_in": "housing_loan_credit",
-        }
+        subjects = {key: mark.keys[0] for key, mark in marked(Reliefs, DetailOf).items()}
         message = Text(
             "means nothing without {key}. Add that, or remove this.", "{key} も入力するか、削除してください。"
         )

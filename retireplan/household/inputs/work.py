@@ -11,7 +11,7 @@ from retireplan.errors import InputError
 from retireplan.files.settings import Flag, Settings
 from retireplan.files.values import fold
 from retireplan.household.inputs.fields import Age, Labels, labelled, one_of
-from retireplan.household.inputs.marks import Bonus
+from retireplan.household.inputs.marks import Bonus, DetailOf, Topic
 from retireplan.language import Text
 
 COVERED = ("employee", "director", "public_servant")
@@ -98,13 +98,21 @@ class WorkDetails(Settings):
     bonus_months: Annotated[str, BeforeValidator(_bonus_months)] = labelled(
         "賞与の支給月", "Months of the bonus", "6,12"
     )
-    last_year_bonus: Bonus | None = labelled("前年の年収のうち賞与", "Bonuses in last year's salary", None)
-    bonus_at_60: Bonus = labelled("60歳時の年収のうち賞与", "Bonuses in the salary on reaching 60", 0)
+    last_year_bonus: Annotated[Bonus | None, DetailOf("last_year_salary")] = labelled(
+        "前年の年収のうち賞与", "Bonuses in last year's salary", None
+    )
+    bonus_at_60: Annotated[Bonus, DetailOf("salary_at_60")] = labelled(
+        "60歳時の年収のうち賞与", "Bonuses in the salary on reaching 60", 0
+    )
     fixed_retirement: Flag | None = labelled("定年による退職", "Work ends by the employer's rules", None)
     job_search: JobSearchChoice = labelled("退職後の失業給付", "Jobseeker's benefit on leaving", "none")
-    insured_years: Age | None = labelled("退職時の雇用保険の加入年数", "Years of employment insurance on leaving", None)
+    insured_years: Annotated[Age | None, DetailOf("job_search")] = labelled(
+        "退職時の雇用保険の加入年数", "Years of employment insurance on leaving", None
+    )
     blue_return: BlueReturnChoice = labelled("青色申告", "Blue return", "none")
-    large_letting: Flag = labelled("不動産貸付が事業的規模", "Letting is on the scale of a business", False)
+    large_letting: Annotated[Flag, Topic("income")] = labelled(
+        "不動産貸付が事業的規模", "Letting is on the scale of a business", False
+    )
 
     @property
     def months_of_bonus(self) -> list[int]:

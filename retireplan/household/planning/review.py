@@ -12,6 +12,8 @@ from retireplan.household.flows.timeline import Timeline, official_economy
 from retireplan.household.inputs.client import Client, parse_client
 from retireplan.household.inputs.fields import months
 from retireplan.household.inputs.loans import Loan
+from retireplan.household.inputs.marks import Revised, marked
+from retireplan.household.inputs.person import Person
 from retireplan.household.planning import results
 from retireplan.household.planning.outcome import Outcome
 from retireplan.household.planning.plan import Plan, nearly_as_safe
@@ -169,9 +171,8 @@ def _move_pensions(keys: dict[str, Any], own: Outcome, who: int) -> None:
         if person.basic_pension:
             gained = float(record.basic[0, 0, 0]) - person.basic_pension
             keys["basic_pension"] += gained * paid_in / int(record.voluntary[0, 0].sum())
-    _grow(keys, ("basic_pension", "basic_paid", "transitional_addition", "disability_basic"), basic)
-    related = ("earnings_pension", "employees_paid", "survivor_pension", "public_service_pension")
-    _grow(keys, (*related, "occupational_addition", "divorce_split", "disability_employees"), earnings)
+    for key, revised in marked(Person, Revised).items():
+        _grow(keys, (key,), basic if revised.like == "basic" else earnings)
     if count := int(record.months_through(december)):
         keys["employee_months"] = count
     for claim in results.dates(own.statement, who).claims:

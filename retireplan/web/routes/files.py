@@ -62,6 +62,8 @@ def _described(field: Field, lang: Lang) -> messages.FormField:
         fields=[_described(each, lang) for each in field.fields],
         also=field.also,
         switched=field.switched,
+        topic=field.topic,
+        detail_of=list(field.detail_of),
     )
 
 

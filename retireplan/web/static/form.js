@@ -152,10 +152,18 @@ export class Form {
       make("div", { class: "widowed" }, this.#grid(of(layout.WIDOWED))));
   }
 
+  /** Each detail comes after the last of the fields that it depends on. */
+  #ofTopic(who, topic) {
+    const fields = this.#rest(`person.${who}`).map((path) => this.#described(path)).filter((field) => field.topic === topic);
+    const subject = ({ detail_of }) => fields.findLast(({ key }) => detail_of.includes(key));
+    const withDetails = (field) => [field, ...fields.filter((each) => subject(each) === field).flatMap(withDetails)];
+    return fields.filter((field) => !subject(field)).flatMap(withDetails).map(({ key }) => `person.${who}.${key}`);
+  }
+
   #moreOf(who) {
     return make("fieldset", { class: "part" },
       make("legend", {}, words("moreOf", words(`person${who}`))),
-      Object.entries(layout.PERSON_FOLDS).map(([name, keys]) => this.#fold(`${name}-${who}`, name, keys.map((key) => `person.${who}.${key}`))),
+      layout.PERSON_FOLDS.map((topic) => this.#fold(`${topic}-${who}`, topic, this.#ofTopic(who, topic))),
       this.#fold(`personal-${who}`, "personal", this.#rest(`person.${who}`)));
   }
 
@@ -187,7 +195,8 @@ export class Form {
     for (const [path, element] of this.#conditional) {
       const [key, who] = path.split(".").reverse();
       const isInUse = this.get(path) || element.contains(document.activeElement) || byId(`remark-${path}`).firstChild;
-      element.hidden = !isInUse && !layout.APPLIES[key](this.client.person[who - 1], this.#household);
+      const applies = layout.APPLIES[key] ?? layout.has(...this.#described(path).detail_of);
+      element.hidden = !isInUse && !applies(this.client.person[who - 1], this.#household);
     }
     this.client.person.forEach(({ work }, who) => {
       const path = `person.${who + 1}.salary`;
@@ -247,7 +256,7 @@ export class Form {
       this.#recount();
     };
     const element = box(path, field, this.get(path) ?? "", onInput, () => this.onChange({ path }));
-    if (/^(person\.\d\.)?\w+$/.test(path) && field.key in layout.APPLIES) this.#conditional.set(path, element);
+    if (/^(person\.\d\.)?\w+$/.test(path) && (field.key in layout.APPLIES || field.detail_of.length)) this.#conditional.set(path, element);
     return element;
   }
 

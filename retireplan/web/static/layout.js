@@ -1,5 +1,5 @@
 // Where the form's fields stand, and when they show. The fields themselves come from the client's models:
-// any that is not named here goes in the last fold of its part, and always shows.
+// a person's goes in the fold of its topic, and any other that is not named here in the last fold of its part.
 
 const assumed = (...keys) => keys.map((key) => `assumptions.${key}`);
 
@@ -12,26 +12,8 @@ export const PAY = ["salary", "retire_at", "bonus", "blue_return"];
 export const STATEMENT = ["employee_months", "basic_pension", "earnings_pension"];
 export const WIDOWED = ["widowed_on", "survivor_right", "survivor_pension", "survivor_claimed", "widow_addition"];
 
-export const PERSON_FOLDS = {
-  record: [
-    "transitional_addition", "pension_counts_work_to", "public_service_pension", "occupational_addition", "qualifying_months",
-    "first_category_months", "exempt_months", "exempt_months_before_2009", "three_quarters_exempt_months", "half_exempt_months",
-    "quarter_exempt_months", "additional_months", "pays_additional", "voluntary_months", "divorce_split",
-  ],
-  job: [
-    "pay", "bonus_months", "last_year_salary", "last_year_bonus", "salary_at_60", "bonus_at_60", "fixed_retirement", "job_search",
-    "insured_years", "health_after_work",
-  ],
-  income: ["retirement_money", "income", "large_letting"],
-  drawing: ["basic_paid", "basic_claimed_at", "employees_paid", "employees_claimed_at"],
-  noStatement: ["national_months", "average_pay"],
-  family: ["child", "disability_basic", "disability_employees", "disability_right", "disability_from"],
-  reliefs: [
-    "ideco", "ideco_until", "mutual_aid", "mutual_aid_until", "medical_costs", "earthquake_insurance", "housing_loan_credit",
-    "housing_loan_until", "moved_in", "disabled", "disabled_from", "other_deductions", "dependant_of_child", "former_dependant",
-    "life_insurance", "parents_at_home", "parents_apart",
-  ],
-};
+/** In the order shown. Each holds the keys of that `topic` which stand nowhere above. */
+export const PERSON_FOLDS = ["record", "job", "income", "drawing", "no_statement", "family", "reliefs"];
 
 export const CLIENT_FOLDS = {
   expenses: ["reserve", "survivor_spending", "spending_change", "loan", "expense"],
@@ -58,11 +40,11 @@ const kinds = (person) => [person.work || "employee", ...(person.pay ?? []).map(
 const isAny = (...wanted) => (person) => kinds(person).some((kind) => wanted.includes(kind));
 const earns = (person) => person.salary || person.pay?.length;
 const employed = (person) => earns(person) && isAny("employee")(person);
-const has = (...keys) => (person) => keys.some((key) => person[key] && !["none", "false"].includes(person[key]));
+export const has = (...keys) => (person) => keys.some((key) => person[key] && !["none", "false"].includes(person[key]));
 const hasIncome = (person, ...wanted) => person.income?.some(({ kind }) => wanted.includes(kind));
 const widowed = (_, household) => household === "widowed";
 
-/** When a field applies. One that holds a value shows all the same, so that nothing works unseen. */
+/** When a field applies, where `detail_of` cannot say it. One that holds a value shows all the same, so that nothing works unseen. */
 export const APPLIES = {
   survivor_spending: (_, household) => household === "couple",
   retire_at: earns,
@@ -70,22 +52,11 @@ export const APPLIES = {
   blue_return: (person) => isAny("self_employed")(person) || hasIncome(person, "business", "rent"),
   large_letting: (person) => hasIncome(person, "rent"),
   bonus_months: (person) => person.bonus || person.last_year_bonus || person.pay?.some(({ bonus }) => bonus),
-  last_year_bonus: has("last_year_salary"),
   salary_at_60: employed,
-  bonus_at_60: has("salary_at_60"),
   fixed_retirement: (person) => earns(person) && isAny("employee", "director", "public_servant", "part_time")(person),
   job_search: employed,
-  insured_years: has("job_search"),
   health_after_work: isAny("employee", "director", "public_servant"),
-  occupational_addition: has("public_service_pension"),
-  exempt_months_before_2009: has("exempt_months"),
-  disability_from: has("disability_basic", "disability_employees", "disability_right"),
-  ideco_until: has("ideco"),
   mutual_aid: isAny("self_employed", "director"),
-  mutual_aid_until: has("mutual_aid"),
-  disabled_from: has("disabled"),
-  housing_loan_until: has("housing_loan_credit"),
-  moved_in: has("housing_loan_credit"),
   ...Object.fromEntries(WIDOWED.map((key) => [key, widowed])),
   survivor_claimed: has("survivor_right", "survivor_pension"),
   widow_addition: (person, household) => household === "widowed" && person.sex !== "male",

@@ -94,7 +94,7 @@ const WORDS = {
   perMonth: ["/mo", "/月"],
   aYear: ["{0} yen a year", "年{0}円"],
   drawing: ["Already drawing a pension", "すでに年金を受給中"],
-  noStatement: ["No statement at hand", "定期便が手元にない"],
+  no_statement: ["No statement at hand", "定期便が手元にない"],
   personal: ["Name, health and more", "氏名・健康状態など"],
   expenses: ["Loans, other expenses, the reserve", "住宅ローン・その他の支出・予備資金"],
   investing: ["Investments", "資産運用"],
