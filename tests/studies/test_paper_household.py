@@ -65,7 +65,7 @@ def test_less_savings_raise_risk_and_narrow_the_ages_that_help(cases):
 
 
 def test_working_to_68_hls_still_helps_and_ls_never_does(cases):
-    assert set(cases.working.household.timeline.threshold.ravel().tolist()) == {470_000}
+    assert set(cases.working.experiment.household.timeline.threshold.ravel().tolist()) == {470_000}
     assert cases.working.helpful_ages(0.5)
     assert cases.working.helpful_ages(1.0) == []
 
