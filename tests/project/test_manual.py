@@ -104,6 +104,29 @@ def test_every_key_of_a_plans_json_is_in_the_reference(cli):
     assert [key for key in keys if not re.search(rf"[`.]{key}[`.]", read("docs/reference.md"))] == []
 
 
+CLAIMS = ROOT / "data/survey/example_claims.csv"
+QUICK_COMMANDS = [
+    ("reference", ["cashflow", ROOT / "data/clients/couple.toml", "--explain", 2035]),
+    ("reference", ["options", "--monthly", 150_000]),
+    ("law", ["takehome", "--year", 2026, "--age", 70, "--pension", "300万", "--spouse-age", 68, "--explain"]),
+    ("survey", ["survey", "describe", CLAIMS]),
+    ("survey", ["survey", "crosstab", CLAIMS, "work", "claim", "--weights", "w"]),
+    ("survey", ["survey", "logit", CLAIMS, "--formula", "claim ~ age", "--model", "ordered", "--predict", "age"]),
+]
+
+
+@pytest.mark.parametrize(("page", "command"), QUICK_COMMANDS)
+def test_every_key_of_a_quick_commands_json_is_on_its_page(cli, page, command):
+    def keys(value):
+        for key, inner in value.items() if isinstance(value, dict) else ():
+            yield from (key, *(keys(inner) if key != "dropped" else ()))
+        for inner in value if isinstance(value, list) else ():
+            yield from keys(inner)
+
+    text = read(f"docs/{page}.md") + read("docs/reference.md")
+    assert {key for key in keys(cli(*command, "--json").json) if f"`{key}`" not in text} == set()
+
+
 def test_every_key_of_a_client_file_is_in_its_reference():
     def keys(model):
         for name, field in model.model_fields.items():

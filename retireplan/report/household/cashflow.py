@@ -15,7 +15,7 @@ from retireplan.law.steps import Step
 from retireplan.report.household.assumptions import assumption_blocks, cautions
 from retireplan.report.household.charts import savings_fan
 from retireplan.report.household.ledger import TITLE, ledgers
-from retireplan.report.household.words import about, choice_label, person_name, subtitle
+from retireplan.report.household.words import about, choice_label, person_name, step_data, subtitle
 from retireplan.report.model import Block, Callout, Cell, Column, Heading, Report, Table
 
 
@@ -95,7 +95,7 @@ def cashflow_report(statement: CashFlow, explained: Sequence[tuple[int, str | No
                 )
             )
         data["explained"] = [
-            {"year": y, "column": c, "steps": list(map(vars, steps))} for (y, c), steps in workings.items()
+            {"year": y, "column": c, "steps": list(map(step_data, steps))} for (y, c), steps in workings.items()
         ]
     shown = len(blocks) + (not workings)
     blocks += [*ledgers(statement), savings_fan(label, statement, {}), *assumption_blocks(facts)]

@@ -11,6 +11,7 @@ from retireplan.household.takehome import TakeHomeYear
 from retireplan.language import SPACE, Text, Words, join, percent, yen
 from retireplan.law.explanation import Item
 from retireplan.law.steps import Step
+from retireplan.report.household.words import step_data
 from retireplan.report.model import Block, Bullets, Callout, Cell, Column, Heading, Paragraph, Report, Table
 
 _PEOPLE = (Text("Self", "本人"), Text("Spouse", "配偶者"))
@@ -57,7 +58,7 @@ def takehome_report(result: TakeHomeYear, explain: bool = False, reforms: Sequen
     data: dict[str, Any] = {"year": case.year, **people[0], "spouse": people[1] if len(people) > 1 else None}
     data |= {name: getattr(result, name) for name in ("household_take_home", "household_exempt", "reduction", "notes")}
     if explain:
-        data["steps"] = {item: [_as_data(step) for step in found] for item, found in steps.items()}
+        data["steps"] = {item: [step_data(step) for step in found] for item, found in steps.items()}
     subtitle = Text("{place}, age {age}, law as known on {day}", "{place}、{age}歳、{day} 時点の法令による")
     inputs = flattened(case.model_dump(exclude_defaults=True) | {"residence": case.residence})
     return Report(
@@ -69,10 +70,6 @@ def takehome_report(result: TakeHomeYear, explain: bool = False, reforms: Sequen
         list(case.warnings()),
         None if explain else shown,
     )
-
-
-def _as_data(step: Step) -> dict[str, Any]:
-    return {"label": step.label, "value": step.value, "article": step.article, "person": step.person}
 
 
 def _amounts(result: TakeHomeYear) -> list[dict[str, Any]]:

@@ -11,6 +11,8 @@ from retireplan.household.designs import design_name
 from retireplan.household.planning import results
 from retireplan.language import Text, Words, about_yen, age_text, join, percent
 from retireplan.law.calendar import month_reached
+from retireplan.law.steps import Step
+from retireplan.report.model import Cell
 
 TIERS = results.TIERS
 SHORT_TIERS = (Text("basic", "基礎"), Text("employees'", "厚生"))
@@ -99,6 +101,11 @@ def odds(probability: float) -> Text:
     if probability < NOTICEABLE:
         return Text("under 1%", "1%未満")
     return Text("over 99%", "99%超") if probability > 0.99 else Text("", "") + percent(probability, 0)
+
+
+def step_data(step: Step) -> dict[str, Cell]:
+    """One line of a working, in JSON."""
+    return {"label": step.label, "value": step.value, "article": step.article, "person": step.person}
 
 
 def setting_label(client: Client, key: str) -> Words | None:
