@@ -22,7 +22,7 @@ from retireplan.cli.common import (
 app = new_group("Fit and forecast mortality.")
 
 
-class Method(StrEnum):
+class FitMethod(StrEnum):
     svd = "svd"
     poisson = "poisson"
     binomial = "binomial"
@@ -40,8 +40,8 @@ Exposures = Annotated[
 SexOption = Annotated[str | None, typer.Option("--sex", metavar="SEX", help="male, female or total.")]
 Ages = Annotated[str | None, typer.Option(metavar="A-B", help="The ages to fit. 0-100+ pools the oldest.")]
 Years = Annotated[str | None, typer.Option(metavar="A-B", help="The years to fit.")]
-MethodOption = Annotated[
-    Method | None, typer.Option("--method", case_sensitive=False, help="Default: poisson for counts, svd for rates.")
+FitMethodOption = Annotated[
+    FitMethod | None, typer.Option("--method", case_sensitive=False, help="Default: poisson for counts, svd for rates.")
 ]
 
 
@@ -52,7 +52,7 @@ def fit(
     sex: SexOption = None,
     ages: Ages = None,
     years: Years = None,
-    method: MethodOption = None,
+    method: FitMethodOption = None,
     clip_cohorts: Annotated[int, typer.Option(min=0, max=500, help="Ignore this many cohorts at each corner.")] = 0,
     max_iterations: Annotated[int, typer.Option(min=1, max=10_000, help="Give up after this many.")] = 200,
     as_json: JsonFlag = False,
@@ -82,7 +82,7 @@ def forecast(
     sex: SexOption = None,
     ages: Ages = None,
     years: Years = None,
-    method: MethodOption = None,
+    method: FitMethodOption = None,
     index: Annotated[
         Index | None, typer.Option(case_sensitive=False, help="A random walk with drift (default), or AR(1).")
     ] = None,

@@ -9,9 +9,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from retireplan.arrays import Floats
+from retireplan.liability.lives import Singles
 from retireplan.liability.members import Members
 from retireplan.liability.obligation import Groups, obligation_of, pensions_earned
 from retireplan.liability.plan import Mortality, PensionPlan
@@ -31,8 +31,6 @@ MAX_LIVES = 20_000_000_000
 """Members times paths."""
 BAND_YEARS = 10
 _BLOCK = 1000
-
-Singles = NDArray[np.float32]
 
 
 @dataclass(frozen=True)

@@ -46,7 +46,7 @@ _LARGEST_TUNED = 5000
 _TRADED = 0.12
 """More trading makes more people distinct, and lets the slopes drift."""
 
-Codes = NDArray[np.intp]
+AnswerCodes = NDArray[np.intp]
 
 
 def synthesize(rows: int = 1000, seed: int = 0) -> pd.DataFrame:
@@ -68,14 +68,14 @@ def synthesize(rows: int = 1000, seed: int = 0) -> pd.DataFrame:
     return _as_frame(people, paper, rng)
 
 
-def _apportioned(counts: Sequence[int], rows: int) -> Codes:
+def _apportioned(counts: Sequence[int], rows: int) -> AnswerCodes:
     """Scaled to `rows` by largest remainder."""
     whole, remainder = np.divmod(np.array(counts, dtype=np.int64) * rows, sum(counts))
     whole[np.argsort(-remainder, kind="stable")[: rows - whole.sum()]] += 1
     return whole.astype(np.intp)
 
 
-def _dealt(counts: Sequence[int], rows: int) -> Codes:
+def _dealt(counts: Sequence[int], rows: int) -> AnswerCodes:
     return np.repeat(np.arange(len(counts)), _apportioned(counts, rows))
 
 
@@ -105,21 +105,21 @@ class _Target:
         slopes = [[0.0, *table.loc[table["outcome"] == outcome, "estimate"]] for outcome in GROUP_OUTCOMES]
         return cls(regressors, np.array(slopes).T, np.array([paper.mcfadden_r2[name] for name in GROUP_OUTCOMES]))
 
-    def matrix(self, people: Codes) -> Floats:
+    def matrix(self, people: AnswerCodes) -> Floats:
         return np.asarray(sum(added[people[:, place]] for place, added in enumerate(self.regressors)))
 
-    def outcomes(self, people: Codes) -> Floats:
+    def outcomes(self, people: AnswerCodes) -> Floats:
         groups = people[:, len(PREDICTORS) :]
         return np.hstack([groups == 0, groups == 1]).astype(np.float64)
 
-    def contributions(self, people: Codes) -> tuple[Floats, Floats]:
+    def contributions(self, people: AnswerCodes) -> tuple[Floats, Floats]:
         """Each person's part in each model's score, and in its log likelihood."""
         matrix, outcomes = self.matrix(people), self.outcomes(people)
         index = matrix @ self.coefficients
         return (outcomes - expit(index)).T[:, :, None] * matrix, log_expit((2 * outcomes - 1) * index)
 
 
-def _assign_groups(people: Codes, target: _Target, rng: np.random.Generator) -> None:
+def _assign_groups(people: AnswerCodes, target: _Target, rng: np.random.Generator) -> None:
     """The keenest defer under every design, the least keen under none, and the mixed groups lie between."""
     index, noise = target.matrix(people) @ target.coefficients, rng.logistic(size=len(people))
     for place in range(len(AGES)):
@@ -129,7 +129,7 @@ def _assign_groups(people: Codes, target: _Target, rng: np.random.Generator) -> 
         groups[np.argsort(keenness)] = groups[np.argsort(designs, kind="stable")]
 
 
-def _tune(people: Codes, target: _Target, rng: np.random.Generator) -> None:
+def _tune(people: AnswerCodes, target: _Target, rng: np.random.Generator) -> None:
     for _ in range(_ROUNDS):
         gap, inverses, null = _distance(people, target)
         if np.abs(gap).max() < _CLOSE_ENOUGH:
@@ -152,7 +152,7 @@ def _tune(people: Codes, target: _Target, rng: np.random.Generator) -> None:
             gap, cost[best] = gap + changes[best], np.inf
 
 
-def _distance(people: Codes, target: _Target) -> tuple[Floats, Floats, Floats]:
+def _distance(people: AnswerCodes, target: _Target) -> tuple[Floats, Floats, Floats]:
     """How far the slopes and R² are from the target after one Newton step; inverse information; null likelihoods."""
     matrix, outcomes = target.matrix(people), target.outcomes(people)
     share = outcomes.mean(axis=0)
@@ -169,10 +169,10 @@ def _distance(people: Codes, target: _Target) -> tuple[Floats, Floats, Floats]:
 
 
 def _multiplied(
-    tuned: Codes, rows: int, margins: Sequence[Sequence[int]], target: _Target, rng: np.random.Generator
-) -> Codes:
+    tuned: AnswerCodes, rows: int, margins: Sequence[Sequence[int]], target: _Target, rng: np.random.Generator
+) -> AnswerCodes:
     """Copies of a tuned panel, made to differ by trading answers between people with like scores and choices."""
-    people: Codes = tuned[rng.permutation(np.resize(rng.permutation(len(tuned)), rows))]
+    people: AnswerCodes = tuned[rng.permutation(np.resize(rng.permutation(len(tuned)), rows))]
     for place, counts in enumerate(margins):
         surplus = np.bincount(people[:, place], minlength=len(counts)) - _apportioned(counts, rows)
         spare = [np.flatnonzero(people[:, place] == code)[: max(extra, 0)] for code, extra in enumerate(surplus)]
@@ -191,8 +191,8 @@ def _multiplied(
     return people
 
 
-def _as_frame(people: Codes, paper: Published, rng: np.random.Generator) -> pd.DataFrame:
-    def labelled(name: str, codes: Codes) -> pd.Categorical[str]:
+def _as_frame(people: AnswerCodes, paper: Published, rng: np.random.Generator) -> pd.DataFrame:
+    def labelled(name: str, codes: AnswerCodes) -> pd.Categorical[str]:
         return pd.Categorical.from_codes(codes, pd.Index(list(paper.answers[name])))
 
     frame = pd.DataFrame({"id": np.arange(1, len(people) + 1), SYNTHETIC: "yes (no evidence)"})

@@ -9,7 +9,12 @@ import pytest
 from retireplan import household
 
 ROOT = Path(__file__).parent.parent.parent
-SUBSYSTEMS = ["retireplan/household retireplan/law"]
+SUBSYSTEMS = [
+    "retireplan/household retireplan/law",
+    *(f"retireplan/{name}" for name in ("book", "cli", "economy", "files", "liability", "mortality", "population")),
+    *(f"retireplan/{name}" for name in ("report", "scheme", "studies", "web")),
+    "survey",
+]
 READERS = ["cli", "web", "studies", "report", "book"]
 ENGINE = {"flows", "timeline", "windows", "records", "futures", "household", "found", "lives"}
 """The attributes by which a result leads to the engine's arrays."""

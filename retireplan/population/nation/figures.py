@@ -45,7 +45,7 @@ def uprated(rate: float, year: int) -> float:
     return (1 + rate) ** (START_YEAR - 1 - year)
 
 
-class Bands(NamedTuple):
+class PublishedBands(NamedTuple):
     """A distribution that is even within each band."""
 
     low: Floats
@@ -60,10 +60,10 @@ class Bands(NamedTuple):
         return band, self.low[band] + within * (self.high - self.low)[band]
 
 
-def claim_ages(sex: str) -> Bands:
+def claim_ages(sex: str) -> PublishedBands:
     """Early claims as those now 65 made them, and late ones as those now 70 did: the newest complete figures."""
     counts = rows("claim_ages", sex=sex).set_index("age").filter(like="claimed_")
     ages, (newer, older) = np.array([float(name[-2:]) for name in counts.columns]), counts.to_numpy(dtype=np.float64)
     # Those who are still waiting at 65 are missing from that row.
     late = older / older.sum() * (ages > counts.index[0])
-    return Bands(ages, ages, late + (1 - late.sum()) * newer / newer.sum())
+    return PublishedBands(ages, ages, late + (1 - late.sum()) * newer / newer.sum())

@@ -10,7 +10,7 @@ from scipy.special import ndtr
 from retireplan.arrays import Flags, Floats, Ints
 from retireplan.economy.risk_figures import risk_figure
 from retireplan.population.nation import figures
-from retireplan.population.nation.figures import Bands, figure, rows, uprated
+from retireplan.population.nation.figures import PublishedBands, figure, rows, uprated
 from retireplan.population.nation.incomes import Profiles
 from retireplan.population.nation.scores import even_noise, linked, log_density, quantiles
 from retireplan.population.nation.settings import Correlations, NationSettings
@@ -70,7 +70,7 @@ def _assets(kind: int, ranks: Floats) -> Floats:
     high = np.where(low == 0, 0, np.append(low[1:], low[-1]))
     excess = (figure("assets_summary", "mean_yen", year=2025, **which) - shares @ (low + high) / 2) / shares[-1]
     beyond = -np.log(((1 - ranks) / shares[-1]).clip(1e-6, 1))
-    return np.asarray(Bands(low, high, shares).at(ranks)[1] + excess * beyond)
+    return np.asarray(PublishedBands(low, high, shares).at(ranks)[1] + excess * beyond)
 
 
 def published_mean(column: str, head_age: str, low: float = 0, high: float = np.inf) -> float:

@@ -12,7 +12,17 @@ from retireplan.arrays import Flags, Floats, Ints
 from retireplan.law.parameters import load_law
 from retireplan.law.pension.rules import pension_rules
 from retireplan.population.nation import figures
-from retireplan.population.nation.figures import OLDEST, PAY_AGES, SEXES, YOUNGEST, Bands, by_age, figure, rows, uprated
+from retireplan.population.nation.figures import (
+    OLDEST,
+    PAY_AGES,
+    SEXES,
+    YOUNGEST,
+    PublishedBands,
+    by_age,
+    figure,
+    rows,
+    uprated,
+)
 from retireplan.population.nation.raking import rake
 from retireplan.population.nation.scores import even_noise, linked, log_density, noise_of
 from retireplan.population.nation.settings import Correlations, NationSettings
@@ -119,20 +129,22 @@ def employed_share(female: Flags, married: Flags, age: Ints, column: str = "empl
 
 
 @cache
-def _pension_bands(sex: str) -> Bands:
+def _pension_bands(sex: str) -> PublishedBands:
     """The spread of all today's pensioners, tilted to the mean that is projected for people now in their 50s."""
     part = rows("pensions", sex=sex)
     low, people = part["monthly_from"].to_numpy(dtype=np.float64), part["people"].to_numpy(dtype=np.float64)
     high = np.where(part["monthly_below"].isna(), low + _OPEN_BAND, part["monthly_below"])
     totals = np.array([1, figure("pension_means", "mean_monthly", sex=sex)])
-    return Bands(low, high, rake(people / people.sum(), np.column_stack([np.ones(len(low)), (low + high) / 2]), totals))
+    return PublishedBands(
+        low, high, rake(people / people.sum(), np.column_stack([np.ones(len(low)), (low + high) / 2]), totals)
+    )
 
 
 def _pensions(sex: str, ranks: Floats) -> tuple[Floats, Floats, Floats, Floats]:
     """The two tiers by the month, the years as an employee, and whether those make a long career."""
     bands = _pension_bands(sex)
     order = np.argsort(bands.low + bands.high, kind="stable")
-    band, total = Bands(*(each[order] for each in bands)).at(ranks)
+    band, total = PublishedBands(*(each[order] for each in bands)).at(ranks)
     group = rows("pensions", sex=sex)["group"].to_numpy(dtype=str)[order][band]
     careers = rows("careers", sex=sex).sort_values("employee_years")
     employed = np.char.startswith(group, "employees")
@@ -145,7 +157,9 @@ def _pensions(sex: str, ranks: Floats) -> tuple[Floats, Floats, Floats, Floats]:
 def _people(settings: NationSettings, count: int, rng: np.random.Generator) -> tuple[Flags, Ints, Flags]:
     """Sex and age, and whether the first person is married."""
     cells = figures.table("population").query(f"{YOUNGEST} <= age <= {OLDEST}")
-    first = cells.iloc[Bands(*[cells["people"].to_numpy(dtype=np.float64)] * 3).at(ndtr(even_noise(rng, count)))[0]]
+    first = cells.iloc[
+        PublishedBands(*[cells["people"].to_numpy(dtype=np.float64)] * 3).at(ndtr(even_noise(rng, count)))[0]
+    ]
     female, age = (first["sex"] == "female").to_numpy(), first["age"].to_numpy()
     other = _of_sex("spouse_age", "spouse_mean_age", female, age)
     other = (other + settings.family.age_gap_spread * even_noise(rng, count)).round().clip(*_SPOUSE_AGES)

@@ -36,7 +36,7 @@ _PENSION, _OWN, _HOUSEHOLD, _ALIVE = range(4)
 
 
 @dataclass(frozen=True)
-class Effect:
+class ReformEffect:
     """On people aged 55 to 69 at the start. Yen are that year's own, and positive where people receive more."""
 
     people: Estimate
@@ -61,8 +61,8 @@ class Reform:
     label: Text
     year: int
     profiles: int
-    effect: Effect
-    groups: tuple[tuple[Text, Text, Effect], ...]
+    effect: ReformEffect
+    groups: tuple[tuple[Text, Text, ReformEffect], ...]
     old_test: Suspensions | None
     """For a reform of the earnings test: the test as it stood when it was officially counted."""
 
@@ -167,9 +167,9 @@ def first_year(pool: Pool, count: int, reform: str, runner: Runner) -> Reform:
     changes = np.array(runner.map(_changes, tasks))
     net, people = _shared_out(changes, profiles.present), profiles.counted * changes[:, _ALIVE]
 
-    def effect(members: Flags) -> Effect:
+    def effect(members: Flags) -> ReformEffect:
         measures = (1, net >= NOTICED, net <= -NOTICED, net, changes[:, _PENSION])
-        return Effect(*(selection.total((people * each).sum(1) * members) for each in measures))
+        return ReformEffect(*(selection.total((people * each).sum(1) * members) for each in measures))
 
     withheld = changes[:, -1] * pensioners
     old_test = Suspensions(*(selection.total(each.sum(1)) for each in (withheld >= NOTICED, withheld)))

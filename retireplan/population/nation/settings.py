@@ -32,7 +32,7 @@ from retireplan.population.uptake import ONE_ECONOMY
 MOST_PATHS = 10_000
 
 Correlation = Annotated[Number, Field(ge=-0.95, le=0.95)]
-Spread = Annotated[Number, Field(ge=0, le=1.5)]
+LogSpread = Annotated[Number, Field(ge=0, le=1.5)]
 Modest = Annotated[Amount, Field(ge=0, le=5_000_000)]
 
 
@@ -56,7 +56,7 @@ class Family(Settings):
 
 
 class Work(Settings):
-    pay_spread: Spread
+    pay_spread: LogSpread
     casual_share: Rate = Field(ge=0, le=0.9)
     casual_pay: Annotated[Amount, Field(ge=120_000, le=5_000_000)]
     covered_from: Modest
@@ -73,13 +73,13 @@ class Wealth(Settings):
 
 class Spending(Settings):
     level: Rate = Field(ge=0.2, le=3)
-    spread: Spread
+    spread: LogSpread
     budget_age: Number = Field(ge=65, le=90)
     savings_years: Number = Field(ge=1, le=100)
     from_pay: Share
 
 
-class Uptake(Settings):
+class UptakeSettings(Settings):
     realised: Share
 
 
@@ -91,7 +91,7 @@ class NationSettings(Settings):
     work: Work
     money: Wealth
     spending: Spending
-    uptake: Uptake
+    uptake: UptakeSettings
     risks: OptionalRisks
     assumptions: Assumptions
 

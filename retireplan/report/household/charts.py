@@ -123,21 +123,21 @@ def savings_fan(label: Words, statement: CashFlow, others: Mapping[Words, CashFl
 
 
 @dataclass(frozen=True)
-class Grid:
+class ClaimGrid:
     """A heat map, and the option behind each of its cells."""
 
     figure: HeatMap
     options: list[list[Option | None]]
 
 
-def heat_maps(plan: Plan) -> list[Grid]:
+def heat_maps(plan: Plan) -> list[ClaimGrid]:
     """One for each person's two tiers. A lone tier is set against one of the spouse's."""
     dimensions = sorted(_dimensions(plan), key=lambda each: -len(plan.facts.claimants[each[0]].open_tiers))
     pairs = [(dimensions[n], dimensions[(n + 1) % len(dimensions)]) for n in range(0, len(dimensions), 2)]
     return [_grid(plan, number, *pair) for number, pair in enumerate(pairs, 1) if len(dimensions) > 1]
 
 
-def _grid(plan: Plan, number: int, across: Dimension, up: Dimension) -> Grid:
+def _grid(plan: Plan, number: int, across: Dimension, up: Dimension) -> ClaimGrid:
     others = [each for each in _dimensions(plan) if each not in (across, up)]
     held = (o for o in plan.lawful if all(o.claims[who][tier] == plan.best.claims[who][tier] for who, tier in others))
     cells = _best_by(plan, across, up) | {tuple(o.claims[w][t] or 0 for w, t in (across, up)): o for o in held}
@@ -174,4 +174,4 @@ def _grid(plan: Plan, number: int, across: Dimension, up: Dimension) -> Grid:
         note=note,
         marked_as=Text("The advice", "おすすめ"),
     )
-    return Grid(figure, options)
+    return ClaimGrid(figure, options)

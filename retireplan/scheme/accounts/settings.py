@@ -12,7 +12,7 @@ from retireplan.files.settings.spelling import key_of
 from retireplan.scheme.accounts import valuations
 
 MAX_GROWTH = 0.2
-Growth = Annotated[Rate, Field(ge=-MAX_GROWTH, le=MAX_GROWTH)]
+GrowthRate = Annotated[Rate, Field(ge=-MAX_GROWTH, le=MAX_GROWTH)]
 Volatility = Annotated[Rate, Field(ge=0, le=0.3)]
 Speed = Annotated[Number, Field(gt=0, le=100)]
 Reserve = Annotated[Number, Field(ge=0, le=100_000)]
@@ -31,11 +31,11 @@ def case_named(valuation: int, case: str | None) -> str:
 class SchemeSettings(Settings):
     """A change to an official case. What is left out keeps the case's value."""
 
-    inflation: Growth | None = None
+    inflation: GrowthRate | None = None
     """In the long run. Real wage growth and the real return are kept, unless they are set too."""
-    wage_growth: Growth | None = None
+    wage_growth: GrowthRate | None = None
     """Nominal, in the long run."""
-    investment_return: Growth | None = None
+    investment_return: GrowthRate | None = None
     """Nominal, in the long run."""
     together: Flag = False
     """Pool the funds and end both tiers' slides in one year (調整期間の一致)."""
@@ -71,7 +71,7 @@ class SimulationSettings(SchemeSettings):
     """Each five-yearly review starts an ended slide again if the accounts no longer balance."""
     lags: Literal["law", "paper"] | None = None
     """Whose lags the shocks follow into the revisions. By default the paper's for 2004, and the law's for 2024."""
-    expected_return: Growth | None = None
+    expected_return: GrowthRate | None = None
     """The mean of the drawn returns in every year. The yearly test keeps to `investment_return`."""
     volatility: Annotated[Rate, Field(ge=0, le=3)] = 1.0
     """Multiplies all five volatilities."""

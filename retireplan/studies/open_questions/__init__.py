@@ -25,7 +25,7 @@ from retireplan.studies.open_questions.cases import (
 )
 from retireplan.studies.open_questions.sections import (
     THREE_DESIGNS,
-    Cases,
+    CasesByName,
     Withheld,
     arrears_section,
     at_its_best,
@@ -106,7 +106,7 @@ def build() -> Report:
     )
 
 
-def _finding(cases: Cases, lost: Withheld) -> Text:
+def _finding(cases: CasesByName, lost: Withheld) -> Text:
     others = [case for name, case in cases.items() if name != "paper"]
     held = [each for case in others for each in case.conclusions().values()]
     salary = SALARIES[1]
@@ -143,7 +143,7 @@ def _finding(cases: Cases, lost: Withheld) -> Text:
     )
 
 
-def _overview_table(cases: Cases) -> Table:
+def _overview_table(cases: CasesByName) -> Table:
     def row(case: Case) -> list[Cell]:
         curves = case.curves
         claims = [(0.0, NORMAL_AGE), *((share, curves.best_age(share)) for share in (0.0, 0.5))]
@@ -165,7 +165,7 @@ def _overview_table(cases: Cases) -> Table:
     )
 
 
-def _verdicts(cases: Cases) -> Table:
+def _verdicts(cases: CasesByName) -> Table:
     return Table(
         Text("The paper's conclusions, household by household", "論文の結論は成り立つか"),
         [HOUSEHOLD, *map(Column, _CONCLUSIONS.values())],
@@ -173,7 +173,7 @@ def _verdicts(cases: Cases) -> Table:
     )
 
 
-def _exceptions(cases: Cases) -> list[Text]:
+def _exceptions(cases: CasesByName) -> list[Text]:
     text = Text("{claim}, except for: {who}.", "「{claim}」は、{who}では成り立ちません。")
     failed = {key: [case.label for case in cases.values() if not case.conclusions()[key]] for key in _CONCLUSIONS}
     found = [
@@ -188,7 +188,7 @@ def _exceptions(cases: Cases) -> list[Text]:
     return [*found, caveat]
 
 
-def _figures(cases: Cases) -> Table:
+def _figures(cases: CasesByName) -> Table:
     cut, extra = (
         Text("Most risk cut, {name}", "リスクの最大低下・{name}"),
         Text("Extra needed, {name}", "必要な増加・{name}"),

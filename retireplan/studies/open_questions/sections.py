@@ -27,7 +27,7 @@ from retireplan.studies.open_questions.cases import (
     Case,
 )
 
-Cases = Mapping[str, Case]
+CasesByName = Mapping[str, Case]
 Withheld = Mapping[tuple[int, float, bool], float]
 
 THREE_DESIGNS: dict[float | str, Words] = {share: short_name(share) for share in (0.0, 0.5, 1.0)}
@@ -47,7 +47,7 @@ def at_its_best(case: Case, design: float | str) -> Text:
     return Text("{cut} at {age}", "{cut}（{age}歳）").format(**values)
 
 
-def law_section(cases: Cases, lost: Withheld) -> list[Block]:
+def law_section(cases: CasesByName, lost: Withheld) -> list[Block]:
     paper, man, outlook = (cases[name].curves for name in ("paper", "man", "outlook"))
     little = Text(
         "For a man who retires at 65, the later law changes little: his risk at 65 is {change:+.1%} against the law of "
@@ -109,7 +109,7 @@ def law_section(cases: Cases, lost: Withheld) -> list[Block]:
     return [Heading(Text("The law of FY2026", "2026年度の制度")), Paragraph(little), Paragraph(test), table]
 
 
-def women_section(cases: Cases) -> list[Block]:
+def women_section(cases: CasesByName) -> list[Block]:
     man, woman, lower = (cases[name].curves for name in ("man", "woman", "lower_pay"))
     age = woman.best_age(0.5)
     priced = annuity_factor(12 * age, PRICING_INTEREST, pricing_rates())
@@ -139,7 +139,7 @@ def women_section(cases: Cases) -> list[Block]:
     return [Heading(Text("Women", "女性")), Paragraph(text), woman.chart("woman", title, THREE_DESIGNS)]
 
 
-def couples_section(cases: Cases) -> list[Block]:
+def couples_section(cases: CasesByName) -> list[Block]:
     one, two = cases["one_earner"], cases["two_earners"]
     text = Text(
         "A couple loses more by waiting. The spouse's supplement (加給年金) is forfeited while the employees' pension "
@@ -169,7 +169,7 @@ def couples_section(cases: Cases) -> list[Block]:
     ]
 
 
-def arrears_section(cases: Cases) -> list[Block]:
+def arrears_section(cases: CasesByName) -> list[Block]:
     man = cases["man"].curves
     labels: dict[float | str, Words] = {0.0: "SQ", 0.5: "50% HLS", "delayed": "Delayed LS", "arrears": _ARREARS}
     text = Text(

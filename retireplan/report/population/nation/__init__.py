@@ -8,7 +8,7 @@ from typing import Any
 from retireplan.language import SPACE, Text, join
 from retireplan.population.nation.analysis import Nation
 from retireplan.population.nation.figures import START_YEAR, claim_ages
-from retireplan.population.nation.reform import Effect
+from retireplan.population.nation.reform import ReformEffect
 from retireplan.population.nation.sample import Estimate
 from retireplan.report.model import Block, Bullets, Callout, Heading, Paragraph, Report
 from retireplan.report.population.nation import reform, tables, words
@@ -158,7 +158,7 @@ def _estimates(found: dict[str, Estimate]) -> dict[str, Any]:
     return {name: each.value for name, each in found.items()} | {"std_error": errors}
 
 
-def _effect(effect: Effect) -> dict[str, Any]:
+def _effect(effect: ReformEffect) -> dict[str, Any]:
     return _estimates(vars(effect))
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from retireplan.language import SPACE, Text
 from retireplan.population.nation.analysis import Nation
 from retireplan.population.nation.checks import official, official_share
-from retireplan.population.nation.reform import NOTICED, Effect, Reform, Suspensions
+from retireplan.population.nation.reform import NOTICED, Reform, ReformEffect, Suspensions
 from retireplan.report.model import Block, Cell, Column, Heading, Paragraph, Table
 from retireplan.report.population.nation import words
 from retireplan.report.population.nation.words import ERROR, OKU, cell
@@ -27,7 +27,7 @@ def finding(reform: Reform) -> Text:
     return who + SPACE + (costs if effect.cost.value >= 0 else saves).format(cost=words.cost(effect.cost))
 
 
-def _row(effect: Effect) -> list[Cell]:
+def _row(effect: ReformEffect) -> list[Cell]:
     counts = (effect.people.value, *effect.people_gaining, *effect.people_losing)
     return [*(cell(each, -3) for each in counts), *(cell(x / OKU, 0) for x in (effect.pensions.value, *effect.cost))]
 
@@ -61,7 +61,7 @@ def _groups(reform: Reform) -> Table:
     )
 
 
-def official_miss(effect: Effect, found: Suspensions) -> Text:
+def official_miss(effect: ReformEffect, found: Suspensions) -> Text:
     official_people, official_yen = (official(each) * official_share() for each in ("people", "yen"))
     people, yen = found.people.value / official_people, found.yen.value / official_yen
     miss = Text(
