@@ -5,8 +5,8 @@ import time
 import numpy as np
 
 from benchmarks.measure import seconds
+from retireplan.lanes import VECTOR_BYTES, add, load, multiply_add, store
 from retireplan.parallel import kernel
-from retireplan.scheme.portfolios.lanes import VECTOR_BYTES, add, load, multiply_add, store
 
 CHAINS = 12  # Enough independent chains to hide the latency, and few enough for 16 registers.
 ROUNDS = 20_000_000

@@ -1,39 +1,30 @@
 """The wealth kernel: equation 3.2 of Hibiki and Izawa (2023) for every path, year and claim.
 
-Claims are the innermost axis, so whatever a path has of its own (returns, prices, spending, care, survival) is one
-number for a whole vector of claims.
+A tile of claims goes through a path's years side by side, with its savings in vector registers. Whatever the path has
+of its own (returns, prices, spending, care, survival) is one number for the whole tile.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 
 from retireplan.arrays import Floats, Ints
+from retireplan.lanes import WIDE, add, any_negative, if_less, item, load_wide, multiply, multiply_add, store
 from retireplan.parallel import kernel
 
 BUCKETS = 16
 """Independent half-sample differences that are kept for the standard error."""
-
-_FUSED = {"contract", "nsz"}
-
-
-@kernel(inline="always")
-def _bits(value: float) -> int:
-    """Negative where the value is. Unlike comparisons of floats, these can be gathered in vector registers."""
-    return int(np.float64(value).view(np.int64))
+TILE = WIDE
 
 
-@kernel(inline="always")
-def _larger(one: float, other: float) -> float:
-    """Unlike `max`, it need not pass on a NaN, so it is one instruction."""
-    return one if one > other else other
-
-
-@kernel(fastmath=_FUSED)
+# Without reference counting, which it does not need: it allocates nothing.
+@kernel(_nrt=False)
 def accumulate_shortfalls(
-    savings: Floats,  # claim
-    spending_level: Floats,  # claim
-    wait_year: Ints,  # claim
-    wait_slack: Floats,  # claim
+    savings: Floats,  # claim, filled out to whole tiles; as are the next two
+    spending_level: Floats,
+    wait_slack: Floats,
+    wait_ends: Floats,  # year, claim: 1 in the last year of a wait
+    first_wait: int,  # the first and last such years
+    last_wait: int,
     before: Floats,  # claim, year
     first: Floats,  # group, row, year
     first_row: Ints,  # claim
@@ -52,6 +43,8 @@ def accumulate_shortfalls(
     outlay: Floats,
     alive: Floats,
     exposures: Floats,  # adjustment, block, path, year
+    table: Floats,  # room for (tile, the years of take-home and then of each adjustment, claim in the tile)
+    squares: Floats,  # zeros, for (year, claim in the tile)
     moments: Floats,  # year, claim
     differences: Floats,  # bucket, year, claim
     chances: Floats,  # (ever short, short while waiting), claim
@@ -64,72 +57,54 @@ def accumulate_shortfalls(
     takes away `outlay`, and `living` times the claim's level of spending. A weight has the sign of its half-sample.
     """
     blocks, paths, years = growth.shape
-    claims, kinds = savings.size, adjustments.shape[2]
-    take_home, adjusted = np.empty((years, claims)), np.empty((kinds, years, claims))
-    squares, wait_ends = np.zeros((years, claims)), np.zeros(years, dtype=np.bool_)
-    wealth, alive_when_short = np.empty(claims), np.empty(claims)
-    ever, waiting = np.zeros(claims), np.zeros(claims)
-    for claim in range(claims):
-        if wait_year[claim] >= 0:
-            wait_ends[wait_year[claim]] = True
+    claims, kinds, rows = len(savings), adjustments.shape[2], alive.shape[1]
     for block in range(blocks):
         group = block_group[block]
-        if block == 0 or group != block_group[block - 1]:
-            for claim in range(claims):
-                one, other = first_row[claim], second_row[claim]
-                for year in range(years):
-                    later = first[group, one, year] + second[group, other, year]
-                    take_home[year, claim] = before[claim, year] if year < split[group] else later
-                    for kind in range(kinds):
-                        adjusted[kind, year, claim] = adjustments[claim, group, kind, year]
-        for path in range(paths):
-            weight, own = abs(signed_weight[block, path]), min(path, alive.shape[1] - 1)
-            for claim in range(claims):
-                wealth[claim], alive_when_short[claim] = savings[claim], 0.0
+        for claim in range(len(before) if block == 0 or group != block_group[block - 1] else 0):
+            tile, lane, own = claim // TILE, claim % TILE, (claim * len(first) + group) * kinds * years
+            one = (group * first.shape[1] + first_row[claim]) * years
+            other = (group * second.shape[1] + second_row[claim]) * years
             for year in range(years):
-                invested, borrowed = growth[block, path, year], debt_growth[block, own, year]
-                level, costs, paid = scale[block, own, year], living[block, own, year], outlay[block, own, year]
-                signs = 0
-                for claim in range(claims):
-                    opening = wealth[claim]
-                    flow = level * take_home[year, claim] - costs * spending_level[claim] - paid
-                    closing = opening * (invested if opening > 0.0 else borrowed) + flow
-                    wealth[claim] = closing
-                    signs |= _bits(closing)
-                for kind in range(kinds):
-                    exposure = exposures[kind, block, path, year]
-                    if exposure != 0.0:
-                        signs = 0
-                        for claim in range(claims):
-                            closing = wealth[claim] + exposure * adjusted[kind, year, claim]
-                            wealth[claim] = closing
-                            signs |= _bits(closing)
-                survival = alive[block, own, year]
-                if wait_ends[year]:
-                    for claim in range(claims):
-                        short = _larger(survival * (wealth[claim] < wait_slack[claim]), alive_when_short[claim])
-                        waiting[claim] += short * weight * (wait_year[claim] == year)
-                if signs < 0:
-                    worth = weight * survival * discount[block, own, year] ** 2
-                    for claim in range(claims):
-                        debt = wealth[claim] if wealth[claim] < 0.0 else 0.0
-                        squares[year, claim] += worth * debt * debt
-                        # Survival only falls, so its largest value is the one at the first shortfall.
-                        now = survival if debt < 0.0 else 0.0
-                        alive_when_short[claim] = _larger(now, alive_when_short[claim])
-                if trace.size:
-                    for claim in range(claims):
-                        trace[block, path, year, claim] = wealth[claim]
-            for claim in range(claims):
-                ever[claim] += weight * alive_when_short[claim]
-            sign = np.sign(signed_weight[block, path])
-            if path + 1 == paths or np.sign(signed_weight[block, path + 1]) != sign:
-                bucket = block_bucket[block]
+                later = item(first, one + year) + item(second, other + year)
+                table[tile, year, lane] = item(before, claim * years + year) if year < split[group] else later
+            for cell in range(kinds * years):
+                table[tile, years + cell, lane] = item(adjustments, own + cell)
+
+        for start in range(0, claims, TILE):
+            for path in range(block * paths, (block + 1) * paths):
+                signed, wealth = item(signed_weight, path), load_wide(savings, start)
+                weight, alive_when_short = abs(signed), multiply(wealth, 0)
                 for year in range(years):
-                    for claim in range(claims):
-                        moments[year, claim] += squares[year, claim]
-                        differences[bucket, year, claim] += sign * squares[year, claim]
-                        squares[year, claim] = 0.0
-    for claim in range(claims):
-        chances[0, claim] += ever[claim]
-        chances[1, claim] += waiting[claim]
+                    now, own = path * years + year, (block if rows == 1 else path) * years + year
+                    cell = start * table.shape[1] + year * TILE
+                    flow = multiply_add(-item(living, own), load_wide(spending_level, start), -item(outlay, own))
+                    flow = multiply_add(item(scale, own), load_wide(table, cell), flow)
+                    for kind in range(kinds):
+                        exposure = item(exposures, kind * growth.size + now)
+                        if exposure != 0.0:
+                            flow = multiply_add(exposure, load_wide(table, cell + (kind + 1) * years * TILE), flow)
+                    rate = if_less(0, wealth, item(growth, now), item(debt_growth, own))
+                    wealth, survival = multiply_add(wealth, rate, flow), item(alive, own)
+                    if first_wait <= year <= last_wait:
+                        short = if_less(wealth, load_wide(wait_slack, start), survival, 0)
+                        short = multiply(if_less(alive_when_short, short, short, alive_when_short), weight)
+                        ends = load_wide(wait_ends, year * claims + start)
+                        store(chances, claims + start, multiply_add(short, ends, load_wide(chances, claims + start)))
+                    if any_negative(wealth):
+                        debt = if_less(wealth, 0, wealth, 0)
+                        counted = multiply(debt, weight * survival * item(discount, own) * item(discount, own))
+                        store(squares, year * TILE, multiply_add(counted, debt, load_wide(squares, year * TILE)))
+                        # Survival only falls, so its largest value is the one at the first shortfall.
+                        short = if_less(wealth, 0, survival, 0)
+                        alive_when_short = if_less(alive_when_short, short, short, alive_when_short)
+                    if trace.size:
+                        store(trace, now * claims + start, wealth)
+                store(chances, start, multiply_add(alive_when_short, weight, load_wide(chances, start)))
+
+                if path + 1 == (block + 1) * paths or (item(signed_weight, path + 1) < 0) != (signed < 0):
+                    sign, bucket = -1.0 if signed < 0 else 1.0, block_bucket[block] * moments.size
+                    for year in range(years):
+                        half, at = load_wide(squares, year * TILE), year * claims + start
+                        store(squares, year * TILE, multiply(half, 0))
+                        store(moments, at, add(load_wide(moments, at), half))
+                        store(differences, bucket + at, multiply_add(half, sign, load_wide(differences, bucket + at)))

@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, fields
 from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from retireplan.arrays import Floats, Ints
-from retireplan.household.risk.kernel import BUCKETS, accumulate_shortfalls
+from retireplan.arrays import Floats, Ints, aligned_zeros
+from retireplan.household.risk.kernel import BUCKETS, TILE, accumulate_shortfalls
 from retireplan.household.risk.tables import Circumstances, Groups, Paths, TakeHome
-from retireplan.parallel import Progress, map_threads, no_progress
+from retireplan.parallel import Progress, map_threads, no_progress, thread_count
 
-_CLAIMS_AT_ONCE = 4096
-_CLAIMS_A_TASK = 128  # Their tables stay in the second-level cache.
-_VECTOR = 16
+_TILES_A_TASK = 12  # Their tables stay in the second-level cache.
+_TASKS_AT_ONCE = 24
+_NEVER_SHORT = 1e30
 _NO_TRACE = np.zeros((0, 0, 0, 0), dtype=np.float32)
+
+_Batch = tuple[Paths, Circumstances]
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,59 +71,70 @@ class Risk:
         return cls(*(np.concatenate([getattr(risk, part.name) for risk in risks]) for part in fields(cls)))
 
 
-def _add(
-    paths: Paths, circumstances: Circumstances, task: tuple[TakeHome, Tally], trace: NDArray[np.float32] = _NO_TRACE
-) -> None:
-    take_home, total = task
-    accumulate_shortfalls(
-        take_home.savings,
-        take_home.spending_level,
-        take_home.wait_year,
-        take_home.wait_slack,
-        take_home.before,
-        take_home.first,
-        take_home.first_row,
-        take_home.second,
-        take_home.second_row,
-        take_home.split,
-        take_home.adjustments,
-        paths.group,
-        paths.bucket,
-        paths.signed_weight,
-        paths.growth,
-        circumstances.debt_growth,
-        circumstances.discount,
-        circumstances.scale,
-        circumstances.living,
-        circumstances.outlay,
-        circumstances.alive,
-        circumstances.exposures,
-        total.moments,
-        total.differences,
-        total.chances,
-        trace,
-    )
+class _Run:
+    """A few tiles of claims on their way through the paths. The last tile is filled out with claims of nothing."""
+
+    def __init__(self, take_home: TakeHome) -> None:
+        claims, years = take_home.before.shape
+        self._claims, self._width = claims, math.ceil(claims / TILE) * TILE
+        own = aligned_zeros((3 + years, self._width), np.float64)
+        own[:3, :claims] = take_home.savings, take_home.spending_level, take_home.wait_slack
+        own[0, claims:] = _NEVER_SHORT
+        own[3:, :claims] = take_home.wait_year == np.arange(years)[:, None]
+        waits = take_home.wait_year[take_home.wait_year >= 0]
+        self._given = (
+            *own[:3],
+            own[3:],
+            int(waits.min(initial=years)),
+            int(waits.max(initial=0)),
+            *map(np.ascontiguousarray, (take_home.before, take_home.first, take_home.first_row, take_home.second)),
+            *map(np.ascontiguousarray, (take_home.second_row, take_home.split, take_home.adjustments)),
+        )
+        self._kinds, self._total = take_home.adjustments.shape[2], Tally.empty(self._width, years)
+        self._table = aligned_zeros((self._width // TILE, (1 + self._kinds) * years, TILE), np.float64)
+        self._squares = aligned_zeros((years, TILE), np.float64)
+
+    def add(self, batch: _Batch, trace: NDArray[np.float32] = _NO_TRACE) -> None:
+        (paths, course), total = batch, self._total
+        if len(course.exposures) < self._kinds:
+            raise ValueError("the paths lack an exposure to some of the claims' adjustments")
+        by_path = (course.debt_growth, course.discount, course.scale, course.living, course.outlay, course.alive)
+        drawn = (paths.group, paths.bucket, paths.signed_weight, paths.growth, *by_path, course.exposures)
+        results = (total.moments, total.differences, total.chances, trace)
+        accumulate_shortfalls(*self._given, *map(np.ascontiguousarray, drawn), self._table, self._squares, *results)
+
+    def traced(self, batch: _Batch) -> NDArray[np.float32]:
+        trace = np.empty((*batch[0].growth.shape, self._width), dtype=np.float32)
+        self.add(batch, trace)
+        return trace[..., : self._claims]
+
+    @property
+    def tally(self) -> Tally:
+        return Tally(*(getattr(self._total, part.name)[..., : self._claims] for part in fields(Tally)))
 
 
 def expected_take_home(take_home: TakeHome, groups: Groups) -> Floats:
     return np.stack([take_home.weighted(groups.alive * value) for value in groups.present_value], axis=1)
 
 
-def tallies(take_home: TakeHome, groups: Groups, batches: Iterable[Paths], threads: bool = True) -> list[Tally]:
-    """For runs of claims, in order."""
-    claims, years = take_home.before.shape
-    step = math.ceil(claims / math.ceil(claims / _CLAIMS_A_TASK) / _VECTOR) * _VECTOR
-    parts = (take_home[start : start + step] for start in range(0, claims, step))
-    tasks = [(part, Tally.empty(len(part), years)) for part in parts]
-    for paths in batches:
-        add = partial(_add, paths, paths.circumstances_in(groups))
-        list(map_threads(add, tasks) if threads else map(add, tasks))
-    return [total for _, total in tasks]
+def _batches(drawn: Iterable[Paths], groups: Groups) -> Iterator[_Batch]:
+    return ((paths, paths.circumstances_in(groups)) for paths in drawn)
 
 
-def tally(take_home: TakeHome, groups: Groups, batches: Iterable[Paths]) -> Tally:
+def _shares(claims: int, tasks: int = 1) -> list[slice]:
+    """At least so many even runs, if there are tiles enough. No claim's figures depend on which others run with it."""
+    tiles = math.ceil(claims / TILE)
+    step = TILE * math.ceil(tiles / max(math.ceil(tiles / _TILES_A_TASK), tasks))
+    return [slice(start, start + step) for start in range(0, claims, step)]
+
+
+def tally(take_home: TakeHome, groups: Groups, drawn: Iterable[Paths]) -> Tally:
     """For all the claims, on the calling thread."""
-    parts = tallies(take_home, groups, batches, threads=False)
+    runs = [_Run(take_home[claims]) for claims in _shares(len(take_home))]
+    for batch in _batches(drawn, groups):
+        for run in runs:
+            run.add(batch)
+    parts = [run.tally for run in runs]
     return Tally(*(np.concatenate([getattr(each, part.name) for each in parts], axis=-1) for part in fields(Tally)))
 
 
@@ -129,18 +142,29 @@ def longevity_risk(
     take_home: TakeHome, groups: Groups, draw: Callable[[], Iterable[Paths]], progress: Progress = no_progress
 ) -> Risk:
     """The risk of every claim. `draw` gives the same paths on each call, so all claims see the same draws."""
-    expected, parts, done = expected_take_home(take_home, groups), [], 0
-    for start in range(0, len(take_home), _CLAIMS_AT_ONCE):
-        for total in tallies(take_home[start : start + _CLAIMS_AT_ONCE], groups, draw()):
-            claims = total.moments.shape[1]
-            parts.append(total.risk(expected[done : done + claims]))
-            done += claims
-        progress(done, len(take_home))
+    expected, shares = expected_take_home(take_home, groups), _shares(len(take_home), thread_count())
+    if isinstance(drawn := draw(), list):
+        batches = list(_batches(drawn, groups))
+
+        def score(claims: slice) -> Risk:
+            run = _Run(take_home[claims])
+            for batch in batches:
+                run.add(batch)
+            return run.tally.risk(expected[claims])
+
+        return Risk.joined(map_threads(score, shares, progress))
+    # Paths that are too many to keep are drawn once for as many claims as memory allows.
+    parts: list[Risk] = []
+    for start in range(0, len(shares), _TASKS_AT_ONCE):
+        some = shares[start : start + _TASKS_AT_ONCE]
+        runs = [_Run(take_home[claims]) for claims in some]
+        for batch in _batches(draw() if start else drawn, groups):
+            map_threads(partial(_Run.add, batch=batch), runs)
+        parts += (run.tally.risk(expected[claims]) for run, claims in zip(runs, some, strict=True))
+        progress(len(parts), len(shares))
     return Risk.joined(parts)
 
 
 def wealth_paths(take_home: TakeHome, groups: Groups, paths: Paths) -> NDArray[np.float32]:
     """Savings at each year's end, shaped (block, path, year, claim)."""
-    trace = np.empty((*paths.growth.shape, len(take_home)), dtype=np.float32)
-    _add(paths, paths.circumstances_in(groups), (take_home, Tally.empty(*take_home.before.shape)), trace)
-    return trace
+    return _Run(take_home).traced((paths, paths.circumstances_in(groups)))

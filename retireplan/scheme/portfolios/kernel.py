@@ -14,9 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from retireplan.arrays import Floats, aligned_zeros
+from retireplan.lanes import VECTOR_BYTES, add, if_less, load, multiply_add, spread, store
 from retireplan.parallel import Progress, kernel, map_threads, no_progress
 from retireplan.scheme.portfolios.grid import Rectangle
-from retireplan.scheme.portfolios.lanes import VECTOR_BYTES, add, load, multiply_add, spread, store, where_negative
 from retireplan.scheme.portfolios.paths import Scenarios
 
 Singles = NDArray[np.float32]
@@ -104,8 +104,8 @@ def _record(sums: Singles, slot: int, surplus: object) -> None:
     at = slot * SUMS * LANES
     store(sums, at, add(load(sums, at), surplus))
     store(sums, at + LANES, multiply_add(surplus, surplus, load(sums, at + LANES)))
-    store(sums, at + 2 * LANES, add(load(sums, at + 2 * LANES), where_negative(surplus, surplus)))
-    store(sums, at + 3 * LANES, add(load(sums, at + 3 * LANES), where_negative(surplus, spread(np.float32(1)))))
+    store(sums, at + 2 * LANES, add(load(sums, at + 2 * LANES), if_less(surplus, 0, surplus, 0)))
+    store(sums, at + 3 * LANES, add(load(sums, at + 3 * LANES), if_less(surplus, 0, 1, 0)))
 
 
 @kernel(_nrt=False)
