@@ -22,6 +22,7 @@ from retireplan.law.calendar import FOR_LIFE, payment_month
 from retireplan.law.pension import concurrent
 from retireplan.law.pension.old_age import paid_by_year
 from retireplan.law.steps import Line
+from retireplan.law.taxpayer.whole_yen import product, taken, years_outermost
 from retireplan.mortality.tables import pricing_rates
 from retireplan.parallel import cached_property
 
@@ -193,6 +194,11 @@ class Pensions:
         """From a tier's distinct claims to every choice."""
         return amounts if amounts.shape[-2] == 1 else np.take(amounts, self._rows[tier].of_choice, axis=-2)
 
+    def _paid_by_choice(self, monthly: Yen, tier: int = EMPLOYEES) -> Yen:
+        """Each year's instalments, in the order in memory that suits the law of tax."""
+        yearly = paid_by_year(monthly)
+        return yearly if yearly.shape[-2] == 1 else taken(yearly, self._rows[tier].of_choice, axis=-2)
+
     def _on_rows_of(self, tier: int, amounts: NDArray[Any]) -> NDArray[Any]:
         """From the other tier's distinct claims to this one's."""
         rows = self._rows[1 - tier].of_choice[self._rows[tier].first]
@@ -315,7 +321,7 @@ class Pensions:
 
     def _on_time(self, number: int) -> Yen:
         tier, monthly = self.tiers[number], self.monthly[number]
-        return self.by_choice(paid_by_year(monthly * ~tier.late if tier.is_late else monthly), number)
+        return self._paid_by_choice(monthly * ~tier.late if tier.is_late else monthly, number)
 
     @cached_property
     def basic(self) -> Yen:
@@ -327,15 +333,15 @@ class Pensions:
 
     @cached_property
     def survivor(self) -> Yen:
-        return NOTHING if self.bereavement is None else self.by_choice(paid_by_year(self.monthly.survivor))
+        return NOTHING if self.bereavement is None else self._paid_by_choice(self.monthly.survivor)
 
     @cached_property
     def disability(self) -> Yen:
         monthly = self.monthly.disability
-        return monthly if monthly is NOTHING else self.by_choice(paid_by_year(monthly))
+        return monthly if monthly is NOTHING else self._paid_by_choice(monthly)
 
     def _in_year_of(self, month: int | Ints, amount: Yen) -> Yen:
-        return np.asarray(amount * (self.record.timeline.years == month // 12))
+        return product(amount, years_outermost(self.record.timeline.years == month // 12))
 
     def first_payment(self, tier: int) -> Ints:
         """The month in which a tier is first paid, as (case, choice, 1)."""

@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from retireplan.arrays import Flags, Floats, Ints, Yen
+from retireplan.arrays import Floats, Ints, Yen
 from retireplan.economy.official import Economy
 from retireplan.errors import InputError
+from retireplan.household.flows.back_pay import Reassessment
 from retireplan.household.flows.career import AMOUNTS
 from retireplan.household.flows.claims import Choices, Window
 from retireplan.household.flows.lines import NOTHING, add
 from retireplan.household.flows.members import member
 from retireplan.household.flows.national_record import BASIC, EMPLOYEES
 from retireplan.household.flows.other_money import OtherMoney
-from retireplan.household.flows.pensions import Pensions, SurvivorCourse
+from retireplan.household.flows.pensions import BackPay, Pensions, SurvivorCourse
 from retireplan.household.flows.record import Record
 from retireplan.household.flows.reliefs import first_year_remembered, with_claims
 from retireplan.household.flows.spending import expenses, living_costs
@@ -29,9 +31,9 @@ from retireplan.household.inputs.work import COVERED
 from retireplan.language import Text
 from retireplan.law.assessment import Assessment, Member, Rules, assess
 from retireplan.law.calendar import FOR_LIFE, OCTOBER, month_of, payment_month
-from retireplan.law.pension.old_age import first_open_premium_year
 from retireplan.law.pension.reforms import unhonoured
 from retireplan.law.steps import Line
+from retireplan.law.taxpayer.whole_yen import at_most
 from retireplan.parallel import cached_property
 
 INCOMES = ("salary", "basic_pension", "employees_pension", "survivor_pension", "lump_sum", "other_income")
@@ -174,16 +176,25 @@ class Flows:
         return [OtherMoney(*couple) for couple in self._couples]
 
     @cached_property
-    def assessed_years(self) -> slice:
-        """Tax needs earlier years too: those that it lags by, and any in which back pay fell due."""
-        reassessed = any(pensions.back_pay for pensions in self.pensions)
+    def _first_assessed(self) -> int:
+        """Tax needs earlier years too: those that it lags by, or all of them where something is remembered."""
         # Having been an employee's dependant on reaching 後期高齢者医療 bears on the premium for life.
-        late = max(life.record.last_month_covered for life in self.lives) - min(
-            life.record.birth for life in self.lives
-        )
-        remembered = len(self.lives) == 2 and late > 12 * self.timeline.rules.employee_cover_end_age
-        start = first_year_remembered(self.household.records, self.timeline.lead + self.since - TAX_LAG)
-        return slice(0 if reassessed or remembered else start, len(self.timeline.years))
+        records = self.household.records
+        late = max(record.last_month_covered for record in records) - min(record.birth for record in records)
+        if len(records) == 2 and late > 12 * self.timeline.rules.employee_cover_end_age:
+            return 0
+        return first_year_remembered(records, self.timeline.lead + self.since - TAX_LAG)
+
+    @cached_property
+    def _back_pay(self) -> list[tuple[int, BackPay]]:
+        """By person. There is none if all of it was settled before the years that are assessed."""
+        owed = [(who, back) for who, pensions in enumerate(self.pensions) for back in pensions.back_pay]
+        settled = self.timeline.years[self._first_assessed] if self._first_assessed else 0
+        return owed if any((back.by_year_due * (back.paid_in // 12 >= settled - 1)).any() for _, back in owed) else []
+
+    @cached_property
+    def assessed_years(self) -> slice:
+        return slice(0 if self._back_pay else self._first_assessed, len(self.timeline.years))
 
     def shown(self, yearly: Yen) -> Yen:
         """The years that were asked for, of an array that ends with the plan."""
@@ -223,53 +234,35 @@ class Flows:
         return assess(self.tax_rules, self.members)
 
     @cached_property
-    def _reassessments(self) -> list[tuple[Ints, Assessment]]:
-        """Each back pay in the order in which it is received: its month, and the assessment from then on."""
-        owed = [(who, back) for who, pensions in enumerate(self.pensions) for back in pensions.back_pay]
-        if not owed:
-            return []
-        paid_in = np.stack(np.broadcast_arrays(*(back.paid_in for _, back in owed)))
-        members, found = list(self.members), []
-        for turn in np.argsort(paid_in, axis=0, kind="stable"):
-            for number, (who, back) in enumerate(owed):
-                members[who] = replace(members[who], pension=members[who].pension + back.by_year_due * (turn == number))
-            found.append((np.take_along_axis(paid_in, turn[None], axis=0)[0], assess(self.tax_rules, members)))
-        return found
+    def _reassessment(self) -> Reassessment | None:
+        return Reassessment(self.timeline, self.members, self.assessment, self._back_pay) if self._back_pay else None
 
     @cached_property
     def reassessed(self) -> dict[str, Yen]:
-        """The further charges on back pay. Those for earlier years are settled in the year in which it is paid."""
-        further, before, year = dict.fromkeys(CHARGES, NOTHING), self.assessment, self.timeline.years
-        for month, after in self._reassessments:
-            for charge in CHARGES:
-                more = getattr(after, charge) - getattr(before, charge)
-                if charge == "social_insurance":
-                    more = more * (year >= first_open_premium_year(month, self.timeline.rules))
-                earlier = (more * (year < month // 12)).sum(-1, keepdims=True)
-                further[charge] = further[charge] + more * (year >= month // 12) + earlier * (year == month // 12)
-            before = after
-        return further
+        """The further charges on back pay."""
+        return {charge: self._reassessment.further(charge) if self._reassessment else NOTHING for charge in CHARGES}
+
+    def _as_known(self, fact: Callable[[Assessment], NDArray[Any]]) -> NDArray[Any]:
+        return self._reassessment.as_known(fact) if self._reassessment else fact(self.assessment)
 
     @cached_property
     def support_benefits(self) -> list[Yen]:
-        """Back pay counts in each test from the year in which it is received."""
+        if not self.timeline.client.assumptions.support_benefit:
+            return [NOTHING] * len(self.lives)
+        household_exempt = self._as_known(lambda found: found.household_exempt)
 
         def benefit(who: int) -> Yen:
-            exempt, income = self._support_test(self.assessment, who)
-            for month, after in self._reassessments:
-                known = self.timeline.years >= month // 12
-                new_exempt, new_income = self._support_test(after, who)
-                exempt, income = np.where(known, new_exempt, exempt), np.where(known, new_income, income)
+            exempt, spouse = household_exempt, self._couples[who][1]
+            if spouse and spouse.dies:
+                # It looks at the household of October, so the tax of a spouse who has died by then does not count.
+                alone = at_most(spouse.death + 1, self.timeline.months[OCTOBER::12][self.assessed_years])
+                exempt = np.where(alone, self._as_known(lambda found: found.members[who].exempt), exempt)
+            if not exempt.any():
+                return NOTHING
+            income = self._as_known(lambda found: found.members[who].support_income)
             return support_benefit(self.pensions[who], exempt, income, self.assessed_years)
 
         return [benefit(who) for who in range(len(self.lives))]
-
-    def _support_test(self, assessment: Assessment, who: int) -> tuple[Flags, Yen]:
-        """It looks at the household of October, so the tax of a spouse who has died by then does not count."""
-        own, exempt, spouse = assessment.members[who], assessment.household_exempt, self._couples[who][1]
-        if spouse and spouse.dies:
-            exempt = np.where(spouse.death < self.timeline.months[OCTOBER::12][self.assessed_years], own.exempt, exempt)
-        return exempt, own.support_income
 
     def _incomes_of(self, who: int) -> dict[str, list[tuple[Line, Yen]]]:
         record, pensions = self.lives[who].record, self.pensions[who]

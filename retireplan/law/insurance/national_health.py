@@ -28,6 +28,7 @@ from retireplan.law.taxpayer.whole_yen import (
     part,
     plus,
     positive,
+    product,
     share,
     some,
     span,
@@ -96,7 +97,7 @@ def _left_alone(rules: Rules, spouse: Member, theirs: Coverage) -> tuple[Array, 
     if not some(theirs.came_from_national):
         return NEVER, NEVER
     _, first_months, _, all_months = rules.national_health_left_alone
-    moved = theirs.elderly * theirs.came_from_national
+    moved = product(theirs.elderly, theirs.came_from_national)
     first, both = (moved & _since_75(rules, spouse, theirs, months) for months in (first_months, all_months))
     return first, without(both, first)
 
@@ -115,7 +116,7 @@ def _former_dependant(
     too_young = without(theirs.calendar.elderly_age, member.months_from_age(longer, from_age.max()))
     former = own.dependant_until_spouse_75 & ~too_young.any(axis=-1, keepdims=True)
     started = by_fiscal_year(theirs.calendar.elderly_age) > 0
-    return former & started, _since_75(rules, spouse, theirs, lasts) * former
+    return product(former, started), product(_since_75(rules, spouse, theirs, lasts), former)
 
 
 def _insured(
@@ -212,7 +213,9 @@ def national_health(
         together = count(covers[0].national[..., years] & covers[1].national[..., years])
         together_for_care = count(_care_set(covers[0], years) & _care_set(covers[1], years))
         # A spouse who has moved from 国保 to 後期 still counts (特定同一世帯所属者).
-        counted = [in_national[n] | ((c.elderly[..., years] > 0) & c.came_from_national) for n, c in enumerate(covers)]
+        counted = [
+            in_national[n] | product(c.elderly[..., years] > 0, c.came_from_national) for n, c in enumerate(covers)
+        ]
     children = plus(*(only(in_national[n], people[n].children) for n in each))
     reduced, tested = reduction(rules, members, incomes, counted, children)
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,6 +48,14 @@ class Growth:
     first_year: int
     prices: NDArray[np.float64]
     wages: NDArray[np.float64]
+    _since: dict[tuple[AfterLast, int, int], NDArray[np.float64]] = field(default_factory=dict, init=False, repr=False)
+
+    def since(self, kind: AfterLast, year: int, steps: int) -> NDArray[np.float64]:
+        """The level in `year` and in each of so many after it, as a multiple of the first."""
+        if (key := (kind, year, steps)) not in self._since:
+            levels = self.level(kind, year + np.arange(steps + 1))
+            self._since[key] = levels / levels[..., :1]
+        return self._since[key]
 
     def level(self, kind: AfterLast, years: NDArray[np.int64]) -> NDArray[np.float64]:
         """The level in each of `years`. Outside those given it grows at the nearest year's rate."""
@@ -59,6 +67,27 @@ class Growth:
             rate = np.where(wanted < 0, levels[..., 1:2] / levels[..., :1], levels[..., -1:] / levels[..., -2:-1])
             found = found * rate ** (wanted - held)
         return found
+
+
+class Timetable(NamedTuple):
+    """A parameter over some days. A period is a run of them with one value, so a year's months share their work."""
+
+    known: NDArray[Any]
+    """(the table's own axes, period)"""
+    steps: NDArray[np.int64]
+    """By period, the years of projection since `base_year`."""
+    period: NDArray[np.int64]
+    """By day."""
+    follows: AfterLast
+    base_year: int
+
+    @property
+    def by_day(self) -> NDArray[Any]:
+        return np.take(self.known, self.period, axis=-1)
+
+    def ratio(self, growth: Growth) -> NDArray[np.float64]:
+        """By period, how far the known value is to be projected."""
+        return np.take(growth.since(self.follows, self.base_year, int(self.steps.max(initial=0))), self.steps, axis=-1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,26 +127,37 @@ class Parameter:
 
     def series(self, days: Sequence[date], growth: Growth | None = None) -> NDArray[Any]:
         """See `Law.series`."""
-        starts = [entry.start for entry in self.values]
-        numbers = _day_numbers(tuple(days))
-        in_force = np.searchsorted(_day_numbers(tuple(starts)), numbers, side="right") - 1
-        known: NDArray[Any] = np.take(self._stacked, np.maximum(in_force, 0), axis=-1)
+        table = self.timetable(days)
         if growth is None or self.after_last == "fixed":
-            return known
+            return table.by_day
+        ratio = table.ratio(growth)
+        known = table.known.reshape(table.known.shape[:-1] + (1,) * (ratio.ndim - 1) + (-1,))
+        grown = self.grown(known, ratio)
+        if self.columns:
+            grown = np.where(np.reshape(self.in_yen, (-1,) + (1,) * ratio.ndim), grown, known)
+        return np.take(grown, table.period, axis=-1)
+
+    def timetable(self, days: Sequence[date]) -> Timetable:
+        starts, numbers = [entry.start for entry in self.values], _day_numbers(tuple(days))
+        in_force = np.maximum(np.searchsorted(_day_numbers(tuple(starts)), numbers, side="right") - 1, 0)
         first = _next_anniversary(self.known_through + _DAY, max(starts[-1], self.known_through))
-        steps = (numbers - _day_numbers((first,))) // 10_000 + 1
-        years = first.year - 1 + np.append(0, np.maximum(steps, 0))
-        levels = growth.level(self.after_last, years)
-        ratio = levels[..., 1:] / levels[..., :1]
-        known = known.reshape(known.shape[:-1] + (1,) * (ratio.ndim - 1) + known.shape[-1:])
+        steps = np.maximum((numbers - _day_numbers((first,))) // 10_000 + 1, 0)
+        opens = np.ones(len(numbers), dtype=bool)
+        opens[1:] = (in_force[1:] != in_force[:-1]) | (steps[1:] != steps[:-1])
+        known = np.take(self._stacked, in_force[opens], axis=-1)
+        return Timetable(known, steps[opens], opens.cumsum() - 1, self.after_last, first.year - 1)
+
+    @cached_property
+    def in_yen(self) -> tuple[bool, ...]:
+        """By column. Only these are projected."""
+        return tuple(column.endswith(":yen") for column in self.columns)
+
+    def grown(self, known: NDArray[Any], ratio: NDArray[np.float64]) -> NDArray[Any]:
+        """Known values, projected and rounded. One that stands for no limit stays."""
         grown = (self.values[-1].unrounded or known) * ratio
         if step := self.round_to or (1 if self.columns or known.dtype.kind == "i" else None):
             grown = np.floor(grown / step + 0.5) * step
-        moves = (ratio != 1) & (known < MAX_AMOUNT)
-        if self.columns:
-            in_yen = np.array([column.endswith(":yen") for column in self.columns])
-            moves = moves & in_yen.reshape((-1,) + (1,) * ratio.ndim)
-        return np.where(moves, grown, known).astype(known.dtype)
+        return np.where((ratio != 1) & (known < MAX_AMOUNT), grown, known).astype(known.dtype)
 
     @cached_property
     def _stacked(self) -> NDArray[Any]:

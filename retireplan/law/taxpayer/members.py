@@ -13,6 +13,7 @@ from retireplan.law.taxpayer.whole_yen import (
     YES,
     ZERO,
     Array,
+    at_most,
     difference,
     only,
     plus,
@@ -198,7 +199,9 @@ class Member:
     def year_end_age(self, rules: Rules) -> Array:
         """On 31 December, or at death (所得税法85条)."""
         december = rules.decembers
-        return self.age_in(december if self.last_month is None else np.minimum(december, self.last_month))
+        if self.last_month is None:
+            return self.age_in(december)
+        return self.age_in(december - positive(difference(december, self.last_month)))
 
     def months_from_age(self, rules: Rules, age: Array) -> Array:
         """The set of months from that in which `age` is reached."""
@@ -227,7 +230,7 @@ class Member:
 
     def sees(self, months: Array) -> Array:
         """Whether alive as each month begins."""
-        return YES if self.last_month is None else np.asarray(months <= self.last_month)
+        return YES if self.last_month is None else at_most(months, self.last_month)
 
     def outlives(self, months: Array) -> Array:
         """Whether alive as each month ends."""
@@ -281,7 +284,7 @@ class Member:
         living = self.sees(rules.januaries)
         for name in _YEARLY:
             if type(amount := given[name]) is not int or amount:
-                facts[name] = only(living, _whole(amount, (rules.n_years,)))
+                facts[name] = only(living, _by_year(_whole(amount, (rules.n_years,))))
         for name in _MONTHLY:
             if (type(amount := given[name]) is not int or amount) and (each := _whole(amount, rules.months.shape)).ndim:
                 alive = YES if self.last_month is None else rules.months <= np.expand_dims(self.last_month, -1)
@@ -315,6 +318,10 @@ def _birth(born: Any) -> tuple[Any, Any, Any]:
     calendar = np.arange(days.min() - 1, days.max() + 1).astype("datetime64[D]").astype("datetime64[M]")
     months, place = calendar.astype(np.int64) + _EPOCH.year * MONTHS, days - days.min()
     return days, months[place + 1], months[place]
+
+
+def _by_year(yearly: Array) -> Array:
+    return yearly if 0 in yearly.strides else years_outermost(yearly)
 
 
 def _laid_out(monthly: Array) -> Array:

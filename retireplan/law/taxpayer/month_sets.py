@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from retireplan.law.taxpayer.whole_yen import Array, blank, difference
+from retireplan.law.taxpayer.whole_yen import Array, blank, difference, shared
 
 MONTHS = 12
 JANUARY, MARCH, APRIL, DECEMBER = 0, 2, 3, 11
@@ -91,7 +91,7 @@ def first_of(months: Array) -> Array:
 
 def ever(months: Array) -> Array:
     """Whether the set holds a month in any year, shaped (..., 1)."""
-    return np.asarray(months.any(axis=-1, keepdims=True))
+    return shared(np.asarray(months.any(axis=-1, keepdims=True)))
 
 
 def month_after(months: Array) -> Array:

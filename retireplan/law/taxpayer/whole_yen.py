@@ -79,22 +79,27 @@ def minus(amount: Array, taken: Array) -> Array:
     return amount - taken if taken.ndim or taken else amount
 
 
-def _across(operation: np.ufunc, first: Any, second: Any) -> Array:
+def _across(operation: np.ufunc, first: Any, second: Any, dtype: np.dtype[Any] | None = None) -> Array:
     """Where one varies by year and one by case, NumPy would choose a layout whose loops are short."""
     if getattr(first, "ndim", 0) < 2 and getattr(second, "ndim", 0) < 2:
         return np.asarray(operation(first, second))
     *cases, n_years = np.broadcast(first, second).shape
-    found: Array = operation(first, second, out=blank(tuple(cases), n_years, ZERO.dtype))
+    found: Array = operation(first, second, out=blank(tuple(cases), n_years, dtype or np.result_type(first, second)))
     return found
 
 
 def difference(first: Any, second: Any) -> Array:
     """`first - second`, laid out as by `years_outermost`."""
-    return _across(np.subtract, first, second)
+    return _across(np.subtract, first, second, ZERO.dtype)
+
+
+def at_most(first: Any, second: Any) -> Array:
+    """`first <= second`, laid out as by `years_outermost`."""
+    return _across(np.less_equal, first, second, YES.dtype)
 
 
 def product(first: Array, second: Array) -> Array:
-    """`first * second`, laid out as by `years_outermost`."""
+    """`first * second`, laid out as by `years_outermost`. Of two flags it is whether both hold."""
     return _across(np.multiply, first, second)
 
 
@@ -237,16 +242,25 @@ def with_year_before(values: Array) -> Array:
 
 def blank(cases: tuple[int, ...], n_years: int, dtype: np.dtype[Any]) -> Array:
     """An unfilled array, laid out as by `years_outermost`."""
-    return np.empty((n_years, *cases), dtype).transpose(*range(1, len(cases) + 1), 0)
+    return _years_last(np.empty((n_years, *cases), dtype))
 
 
 def years_outermost(values: Array) -> Array:
     """The same array with each year's cases together in memory, where NumPy's loops are long and rules are scalars."""
-    if values.ndim < 2:
-        return values
-    laid_out = blank(values.shape[:-1], values.shape[-1], values.dtype)
-    laid_out[...] = values
-    return laid_out
+    return values if values.ndim < 2 else _years_last(np.ascontiguousarray(_years_first(values)))
+
+
+def taken(values: Array, places: Array, axis: int) -> Array:
+    """`np.take` along an axis counted from the last, laid out as by `years_outermost`."""
+    return _years_last(_years_first(values).take(places, axis=0 if axis == -1 else axis + 1))
+
+
+def _years_first(values: Array) -> Array:
+    return values.transpose(-1, *range(values.ndim - 1))
+
+
+def _years_last(values: Array) -> Array:
+    return values.transpose(*range(1, values.ndim), 0)
 
 
 def span(values: Array) -> slice | None:

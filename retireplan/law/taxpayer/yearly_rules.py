@@ -10,11 +10,11 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from retireplan.law.parameters import Growth, Law
+from retireplan.law.parameters import Growth, Law, Parameter, Timetable
 from retireplan.law.steps import Line
 from retireplan.law.taxpayer.month_sets import MONTHS
 from retireplan.law.taxpayer.places import Place
-from retireplan.law.taxpayer.whole_yen import WHOLE, ZERO, Array, Row, Table, minus, plus, years_outermost
+from retireplan.law.taxpayer.whole_yen import WHOLE, ZERO, Array, Row, Table, minus, plus, taken, years_outermost
 from retireplan.parallel import cached_property
 
 Shape = TypeVar("Shape", Array, Row, Table)
@@ -41,21 +41,46 @@ class _Source:
 
     def cells(self, name: str, month: int | None) -> Any:
         if name not in self.resolved:
-            parameter = self.place.parameter(self.law, name)
-            series = parameter.series(_first_days(self.years, month), self.growth)
-            units = [column.partition(":")[2] for column in parameter.columns]
+            parameter, table, cells = _as_known(self.law, self.place, name, self.years, month)
+            if self.growth is not None and parameter.after_last != "fixed":
+                ratio = years_outermost(table.ratio(self.growth))
 
-            def split(values: Array, depth: int, unit: str) -> Any:
-                if depth:
-                    kinds = units if depth == 1 and units else [unit] * len(values)
-                    return tuple(split(cell, depth - 1, kind) for cell, kind in zip(values, kinds, strict=True))
-                whole = np.rint(values * WHOLE if unit == "rate" else values).astype(np.int64)
-                if not (whole := _one_if_constant(whole)).ndim:
-                    return whole
-                return whole.reshape(*whole.shape[:-1], -1, MONTHS) if month is None else years_outermost(whole)
+                def project(known: Array, cell: Array, column: int, unit: str) -> Array:
+                    if parameter.columns and not (parameter.in_yen[column] and known.any()):
+                        return cell
+                    return _cell(parameter.grown(known, ratio), table, unit, month)
 
-            self.resolved[name] = split(series, np.ndim(parameter.values[0].value), parameter.unit)
+                cells = _by_cell(parameter, table.known, cells, project)
+            self.resolved[name] = cells
         return self.resolved[name]
+
+
+@lru_cache(maxsize=1024)
+def _as_known(law: Law, place: Place, name: str, years: range, month: int | None) -> tuple[Parameter, Timetable, Any]:
+    """Without projection. Every economy starts from this."""
+    parameter = place.parameter(law, name)
+    table = parameter.timetable(_first_days(years, month))
+    cells = _by_cell(parameter, table.known, table.known, lambda known, _, __, unit: _cell(known, table, unit, month))
+    return parameter, table, cells
+
+
+def _by_cell(parameter: Parameter, known: Array, cells: Any, change: Callable[[Array, Array, int, str], Array]) -> Any:
+    """`change` on each cell of a value, a row or a table, with its known values, its column and its unit."""
+    if known.ndim == 1:
+        return change(known, cells, 0, parameter.unit)
+    if known.ndim > 2:
+        return tuple([_by_cell(parameter, *row, change) for row in zip(known, cells, strict=True)])
+    units = [column.partition(":")[2] for column in parameter.columns] or [parameter.unit] * len(known)
+    return tuple([change(known[n], cells[n], n, unit) for n, unit in enumerate(units)])
+
+
+def _cell(by_period: Array, table: Timetable, unit: str, month: int | None) -> Array:
+    whole = by_period * WHOLE if unit == "rate" else by_period
+    if not (whole := _one_if_constant(whole if whole.dtype == np.int64 else np.rint(whole).astype(np.int64))).ndim:
+        return whole
+    if month is None:
+        return np.take(whole, table.period, axis=-1).reshape(*whole.shape[:-1], -1, MONTHS)
+    return taken(whole, table.period, axis=-1)
 
 
 @lru_cache(maxsize=64)
@@ -64,7 +89,8 @@ def _first_days(years: range, month: int | None) -> tuple[date, ...]:
 
 
 def _one_if_constant(values: Array) -> Array:
-    return np.array(values.flat[0]) if (values == values.flat[0]).all() else values
+    first = values.item(0)
+    return np.array(first) if first == values.item(-1) and (values == first).all() else values
 
 
 def _each(cells: Any, change: Callable[[Array], Array]) -> Any:
@@ -149,13 +175,13 @@ class Rules:
 
     def total(self, member: object, result: Line, terms: Mapping[Line, Array]) -> Array:
         """The sum of the terms, less those that are taken off. An explanation prints the same list."""
-        added, taken = list[Array](), list[Array]()
+        added, less = list[Array](), list[Array]()
         for line, amount in terms.items():
             if amount is not ZERO:
-                (taken if line.less else added).append(amount)
+                (less if line.less else added).append(amount)
             if self.notes is not None:
                 self._record(self.notes, member, (result, line), amount)
-        return minus(plus(*added), plus(*taken))
+        return minus(plus(*added), plus(*less))
 
     def note(self, member: object, **steps: Array) -> None:
         """Record steps of the working, if a case is being explained."""
