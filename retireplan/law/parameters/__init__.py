@@ -134,7 +134,8 @@ class Parameter:
         known = table.known.reshape(table.known.shape[:-1] + (1,) * (ratio.ndim - 1) + (-1,))
         grown = self.grown(known, ratio)
         if self.columns:
-            grown = np.where(np.reshape(self.in_yen, (-1,) + (1,) * ratio.ndim), grown, known)
+            in_yen = np.array([column.endswith(":yen") for column in self.columns])
+            grown = np.where(in_yen.reshape((-1,) + (1,) * ratio.ndim), grown, known)
         return np.take(grown, table.period, axis=-1)
 
     def timetable(self, days: Sequence[date]) -> Timetable:
@@ -146,11 +147,6 @@ class Parameter:
         opens[1:] = (in_force[1:] != in_force[:-1]) | (steps[1:] != steps[:-1])
         known = np.take(self._stacked, in_force[opens], axis=-1)
         return Timetable(known, steps[opens], opens.cumsum() - 1, self.after_last, first.year - 1)
-
-    @cached_property
-    def in_yen(self) -> tuple[bool, ...]:
-        """By column. Only these are projected."""
-        return tuple(column.endswith(":yen") for column in self.columns)
 
     def grown(self, known: NDArray[Any], ratio: NDArray[np.float64]) -> NDArray[Any]:
         """Known values, projected and rounded. One that stands for no limit stays."""

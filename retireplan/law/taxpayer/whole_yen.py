@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 Row = tuple[Array, ...]
-Table = tuple[Row, ...]
+Table = Sequence[Row]
 
 WHOLE = 1_000_000
 """Rates are held in millionths, so that no float meets a cut."""
@@ -170,11 +170,11 @@ def _added(fresh: Array, term: Array) -> Array:
     return fresh
 
 
-def rows_reached(amount: Array, table: Table) -> tuple[Array, Table]:
+def rows_reached(amount: Array, table: Table, reaches: np.ufunc = np.greater) -> tuple[Array, Table]:
     """The index of the last row whose first cell `amount` exceeds, or else 0, and the rows that any case reaches."""
     index = ZERO
     for count, row in enumerate(table[1:], 1):
-        if not some(reached := amount > row[0]):
+        if not some(reached := reaches(amount, row[0])):
             return index, table[:count]
         index = index + reached.view(np.uint8) if count > 1 else reached.view(np.uint8)
     return index, table
@@ -186,15 +186,24 @@ def pick(index: Array, choices: Sequence[Array]) -> Array:
         return choices[0] if len(choices) == 1 else choices[0] + index * (choices[1] - choices[0])
     shape = max([choice.shape for choice in choices], key=len)
     if not shape:
-        return np.array(choices)[index.astype(np.intp)]
+        return _gathered(np.array(choices), index)
     if index.size < _FEW and len(choices) <= _MOST_CHOICES:
         return np.asarray(index.choose(choices))
-    stacked = np.empty((len(choices), *shape), np.int64)
+    stacked = blank(shape[:-1], shape[-1] * len(choices), ZERO.dtype)
     for number, choice in enumerate(choices):
-        stacked[number] = choice
-    places = years_outermost(np.arange(stacked[0].size).reshape(shape))
-    found: Array = stacked.ravel()[index * np.intp(places.size) + places]
-    return found
+        stacked[..., number :: len(choices)] = choice
+    cases = stacked.size // stacked.shape[-1]
+    first = np.arange(0, stacked.size, cases * len(choices))[:, None] + np.arange(cases)
+    places = _years_last(first.reshape(shape[-1], *shape[:-1]))
+    return _gathered(
+        _years_first(stacked).ravel(),
+        _across(np.add, index * np.intp(cases) if cases > 1 else index, places, places.dtype),
+    )
+
+
+def _gathered(values: Array, index: Array) -> Array:
+    """`values[index]`, without the checks and the walk through memory that indexing would make."""
+    return _years_last(values.take(_years_first(index), mode="clip")) if index.ndim > 1 else values.take(index)
 
 
 def row_over(amount: Array, table: Table, column: int = 1) -> Array:
@@ -220,7 +229,8 @@ def row_either(first: Array, rows: Array, other_rows: Array, n_rows: int) -> Arr
 
 def row_from(amount: Array, table: Table, column: int = 1) -> Array:
     """The same for a table whose rows start at their first cell."""
-    return row_over(amount + 1, table, column)
+    index, rows = rows_reached(amount, table, np.greater_equal)
+    return pick(index, [row[column] for row in rows])
 
 
 def part(values: Array, years: slice) -> Array:

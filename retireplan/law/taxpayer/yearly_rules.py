@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from datetime import date
-from functools import lru_cache
+from collections.abc import Mapping
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from retireplan.law.parameters import Growth, Law, Parameter, Timetable
+from retireplan.law.parameters import Growth, Law
 from retireplan.law.steps import Line
+from retireplan.law.taxpayer.cells import CellSource, each_cell, one_if_constant
 from retireplan.law.taxpayer.month_sets import MONTHS
 from retireplan.law.taxpayer.places import Place
-from retireplan.law.taxpayer.whole_yen import WHOLE, ZERO, Array, Row, Table, minus, plus, taken, years_outermost
+from retireplan.law.taxpayer.whole_yen import ZERO, Array, Row, Table, minus, plus
 from retireplan.parallel import cached_property
 
 Shape = TypeVar("Shape", Array, Row, Table)
@@ -27,76 +25,6 @@ Notes = dict[tuple[object, NoteName, int], int]
 _BEFORE, _AFTER = 2, 1
 _SHORT = 2
 """Within so few years most parameters do not change, and are quicker as one number."""
-
-
-@dataclass(frozen=True, eq=False)
-class _Source:
-    """Resolves each parameter once, when first needed, for all the windows on it."""
-
-    law: Law
-    place: Place
-    years: range
-    growth: Growth | None
-    resolved: dict[str, Any] = field(default_factory=dict)
-
-    def cells(self, name: str, month: int | None) -> Any:
-        if name not in self.resolved:
-            parameter, table, cells = _as_known(self.law, self.place, name, self.years, month)
-            if self.growth is not None and parameter.after_last != "fixed":
-                ratio = years_outermost(table.ratio(self.growth))
-
-                def project(known: Array, cell: Array, column: int, unit: str) -> Array:
-                    if parameter.columns and not (parameter.in_yen[column] and known.any()):
-                        return cell
-                    return _cell(parameter.grown(known, ratio), table, unit, month)
-
-                cells = _by_cell(parameter, table.known, cells, project)
-            self.resolved[name] = cells
-        return self.resolved[name]
-
-
-@lru_cache(maxsize=1024)
-def _as_known(law: Law, place: Place, name: str, years: range, month: int | None) -> tuple[Parameter, Timetable, Any]:
-    """Without projection. Every economy starts from this."""
-    parameter = place.parameter(law, name)
-    table = parameter.timetable(_first_days(years, month))
-    cells = _by_cell(parameter, table.known, table.known, lambda known, _, __, unit: _cell(known, table, unit, month))
-    return parameter, table, cells
-
-
-def _by_cell(parameter: Parameter, known: Array, cells: Any, change: Callable[[Array, Array, int, str], Array]) -> Any:
-    """`change` on each cell of a value, a row or a table, with its known values, its column and its unit."""
-    if known.ndim == 1:
-        return change(known, cells, 0, parameter.unit)
-    if known.ndim > 2:
-        return tuple([_by_cell(parameter, *row, change) for row in zip(known, cells, strict=True)])
-    units = [column.partition(":")[2] for column in parameter.columns] or [parameter.unit] * len(known)
-    return tuple([change(known[n], cells[n], n, unit) for n, unit in enumerate(units)])
-
-
-def _cell(by_period: Array, table: Timetable, unit: str, month: int | None) -> Array:
-    whole = by_period * WHOLE if unit == "rate" else by_period
-    if not (whole := _one_if_constant(whole if whole.dtype == np.int64 else np.rint(whole).astype(np.int64))).ndim:
-        return whole
-    if month is None:
-        return np.take(whole, table.period, axis=-1).reshape(*whole.shape[:-1], -1, MONTHS)
-    return taken(whole, table.period, axis=-1)
-
-
-@lru_cache(maxsize=64)
-def _first_days(years: range, month: int | None) -> tuple[date, ...]:
-    return tuple(date(year, each, 1) for year in years for each in (range(1, MONTHS + 1) if month is None else [month]))
-
-
-def _one_if_constant(values: Array) -> Array:
-    first = values.item(0)
-    return np.array(first) if first == values.item(-1) and (values == first).all() else values
-
-
-def _each(cells: Any, change: Callable[[Array], Array]) -> Any:
-    if isinstance(cells, tuple):
-        return tuple([_each(cell, change) for cell in cells])
-    return change(cells) if cells.ndim else cells
 
 
 class _Read(Generic[Shape]):
@@ -118,9 +46,9 @@ class _Read(Generic[Shape]):
             slice(start, start + rules.n_years),
             *([slice(None)] if self.month is None else []),
         )
-        found: Shape = _each(rules.source.cells(self.name, self.month), lambda cell: cell[index])
+        found: Shape = each_cell(rules.source.cells(self.name, self.month), lambda cell: cell[index])
         if rules.n_years <= _SHORT:
-            found = _each(found, _one_if_constant)
+            found = each_cell(found, one_if_constant)
         rules.__dict__[self.name] = found
         return found
 
@@ -131,7 +59,7 @@ _CALENDAR, _FISCAL, _YEAR_END, _MONTHLY = 1, 4, 12, None
 class Rules:
     """Made by `tax_rules`. Each attribute is the parameter of that name in `data/law/`, with rates in millionths."""
 
-    def __init__(self, source: _Source, first_year: int, n_years: int, notes: Notes | None = None) -> None:
+    def __init__(self, source: CellSource, first_year: int, n_years: int, notes: Notes | None = None) -> None:
         self.source, self.first_year, self.n_years, self.notes = source, first_year, n_years, notes
         self._windows: dict[tuple[int, int], Rules] = {}
 
@@ -328,4 +256,4 @@ class Rules:
 def tax_rules(law: Law, place: Place, first_year: int, n_years: int, growth: Growth | None = None) -> Rules:
     """The rules for `n_years` calendar years. Without `growth`, thresholds and flat premiums stay as last known."""
     years = range(first_year - _BEFORE, first_year + n_years + _AFTER)
-    return Rules(_Source(law, place, years, growth), first_year, n_years)
+    return Rules(CellSource(law, place, years, growth), first_year, n_years)
