@@ -7,7 +7,8 @@ import numpy as np
 import retireplan
 from benchmarks.measure import Figure
 from retireplan.household.planning.rule import Candidates
-from retireplan.household.planning.search import full_paths, lawful_choices, open_claims, score_in_full
+from retireplan.household.planning.search import full_paths, lawful_choices, score_in_full
+from retireplan.household.risk.pairs import Pairs
 from tests.sweep.clients import plausible_client
 
 COUPLES, PATHS, IN_FULL = 20, 4_000, 400
@@ -16,8 +17,9 @@ COUPLES, PATHS, IN_FULL = 20, 4_000, 400
 def thorough(plan):
     """Every pair under every first death on the plan's own paths, and then some hundreds with their own adjustments."""
     futures = plan.futures
-    choices, (pairs, added, _) = lawful_choices(futures), futures.every_pair(*map(open_claims, plan.household.windows))
-    every = Candidates.scored(futures, pairs, added, futures.exact_waits(pairs), *full_paths(futures))
+    choices = lawful_choices(futures)
+    pairs = Pairs(futures, choices.claims)
+    every = Candidates.scored(futures, pairs.choices, *pairs.closely(np.arange(len(choices))), *full_paths(futures))
     places = np.union1d(every.contenders(IN_FULL, doubt=0.01, error=2), plan.found.places)
     final = score_in_full(futures, [choices[place] for place in places])
     return every, final, places

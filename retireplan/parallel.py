@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast, overload
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -76,3 +76,12 @@ def map_threads(
         if pool:
             pool.shutdown(cancel_futures=True)
     return results
+
+
+@overload
+def together(first: Callable[[], Item], second: Callable[[], Result], /) -> tuple[Item, Result]: ...
+@overload
+def together(*calls: Callable[[], object]) -> tuple[object, ...]: ...
+def together(*calls: Callable[[], Any]) -> tuple[Any, ...]:
+    """The results of calls that do not wait for each other. One's Python can then run during another's arithmetic."""
+    return tuple(map_threads(lambda call: call(), calls))

@@ -74,11 +74,11 @@ class Window:
 
     record: Record
 
-    @property
+    @cached_property
     def now(self) -> int:
         return self.record.timeline.start - self.record.birth
 
-    @property
+    @cached_property
     def open_tiers(self) -> list[int]:
         return [tier for tier in (BASIC, EMPLOYEES) if self.record.entitled[tier] and self.record.drawn[tier] is None]
 
@@ -91,10 +91,13 @@ class Window:
 
     def claim(self, basic: int, employees: int) -> Claim:
         """These ages for the open tiers, beside what is already drawn."""
-        tiers = zip(self.record.entitled, self.record.drawn, (basic, employees), strict=True)
-        return Claim(*((drawn or age) if entitled else None for entitled, drawn, age in tiers))
+        entitled, drawn = self.record.entitled, self.record.drawn
+        return Claim(
+            (drawn[BASIC] or basic) if entitled[BASIC] else None,
+            (drawn[EMPLOYEES] or employees) if entitled[EMPLOYEES] else None,
+        )
 
-    @property
+    @cached_property
     def baseline(self) -> Claim:
         age = max(12 * self.record.timeline.rules.normal_age, self.now)
         return self.claim(age, age)

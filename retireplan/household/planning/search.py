@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
+from typing import Any, cast
 
 import numpy as np
 
@@ -16,9 +18,10 @@ from retireplan.household.planning.rule import Candidates, is_guarded
 from retireplan.household.planning.stops import stops
 from retireplan.household.risk.futures import Futures
 from retireplan.household.risk.lpm import Risk
+from retireplan.household.risk.pairs import Pairs
 from retireplan.household.risk.simulated import simulated_risk
 from retireplan.household.risk.tables import Paths
-from retireplan.parallel import Progress, cached_property, no_progress
+from retireplan.parallel import Progress, cached_property, no_progress, together
 
 ROUGH_PATHS = 3_000
 SIDE_PATHS, SIDE_STREAM = 4_000, 3
@@ -75,8 +78,27 @@ def open_claims(window: Window) -> list[Claim]:
     return list(dict.fromkeys([*whole, window.baseline, *filter(window.is_offered, at_once)]))
 
 
-def lawful_choices(futures: Futures) -> list[Choice]:
-    return [Choice(claims) for claims in itertools.product(*map(open_claims, futures.household.windows))]
+@dataclass(frozen=True)
+class _EveryChoice(Sequence[Choice]):
+    """Each person's claims with each of the other's. A couple has so many that few are ever looked at."""
+
+    claims: tuple[Sequence[Claim], ...]
+
+    def __len__(self) -> int:
+        return math.prod(map(len, self.claims))
+
+    def __iter__(self) -> Iterator[Choice]:
+        return map(Choice, itertools.product(*self.claims))
+
+    def __getitem__(self, place: Any) -> Any:
+        if isinstance(place, slice):
+            return list(self)[place]
+        rows = np.unravel_index(range(len(self))[place], [len(each) for each in self.claims])
+        return Choice(tuple(each[row] for each, row in zip(self.claims, rows, strict=True)))
+
+
+def lawful_choices(futures: Futures) -> _EveryChoice:
+    return _EveryChoice(tuple(map(open_claims, futures.household.windows)))
 
 
 def proposals(futures: Futures) -> list[Choice]:
@@ -118,15 +140,17 @@ def search(futures: Futures, choices: Sequence[Choice] | None = None, progress: 
         return Search(listed, final.risk, places < 0, final.admitted(), final, places, *full_paths(futures))
     paths = futures.household.client.assumptions.paths
     if choices is None:
-        pairs, added, waits = rough.every_pair(*map(open_claims, futures.household.windows))
+        pairs = Pairs(rough, cast(_EveryChoice, listed).claims)
+        heats = (min(paths, _FIRST_PATHS), 2), (min(paths, ROUGH_PATHS), 0)
+        seen, _ = together(
+            pairs.at_first_sight, lambda: [*(rough.draws(*h) for h in heats), futures.draws(*full_paths(futures))]
+        )
         progress(2, 10)
-        first = Candidates.scored(rough, pairs, added, waits, min(paths, _FIRST_PATHS), 2)
-        spread = first.risk.lpm2.argsort(kind="stable")[:: len(pairs) // _YARDSTICKS + 1]
+        first = Candidates.scored(rough, pairs.choices, *seen, *heats[0])
+        spread = first.risk.lpm2.argsort(kind="stable")[:: len(listed) // _YARDSTICKS + 1]
         heat = np.union1d(first.contenders(_SECOND_HEAT, doubt=0.02, error=3), spread)
         progress(4, 10)
-        waits = rough.exact_waits(pairs[heat])
-        contending = added[heat].waiting(waits.year, waits.slack)
-        second = Candidates.scored(rough, pairs[heat], contending, waits, min(paths, ROUGH_PATHS))
+        second = Candidates.scored(rough, pairs.choices[heat], *pairs.closely(heat), *heats[1])
     else:
         table, heat = (Choices.of(choices), rough.take_home(choices), rough.waits(choices)), np.arange(len(choices))
         first = second = Candidates.scored(rough, *table, min(paths, ROUGH_PATHS))

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from retireplan.arrays import Floats, reals
-from retireplan.household.flows.claims import Choice, Choices, Claim
+from retireplan.arrays import Floats
+from retireplan.household.flows.claims import Choice, Choices
 from retireplan.household.flows.yearly import Flows, Household
 from retireplan.household.inputs.risks import NO_RISKS, Risks
 from retireplan.household.risk.care import Care
@@ -20,14 +21,20 @@ from retireplan.household.risk.lpm import Risk, longevity_risk
 from retireplan.household.risk.prices import PriceRisk
 from retireplan.household.risk.returns import Portfolio, draw_paths, portfolio
 from retireplan.household.risk.tables import Groups, Paths, TakeHome
-from retireplan.household.risk.wait import Waits, last_months
+from retireplan.household.risk.wait import Waits
 from retireplan.law.pension.survivors import FOR_LIFE
-from retireplan.parallel import Progress, cached_property, map_threads, no_progress, thread_count
+from retireplan.parallel import Progress, cached_property, map_threads, no_progress, thread_count, together
 
 _CELLS_AT_ONCE = 300_000
 """On all threads together. Whole yen do not depend on how the choices are cut up."""
 _PATHS_KEPT = 50_000
 _ROUGH_YEARS = 8
+
+
+def in_parts(choices: int, years: int) -> list[slice]:
+    """Even runs of choices, small enough for memory."""
+    step = math.ceil(choices / math.ceil(choices * years * thread_count() / _CELLS_AT_ONCE))
+    return [slice(start, start + step) for start in range(0, choices, step)]
 
 
 class _Table(NamedTuple):
@@ -95,32 +102,31 @@ class Futures:
             return np.concatenate([flows.take_home[None], care_bills(flows)])
         return flows.take_home[None].astype(np.float64)
 
-    def _parts(self, choices: Choices) -> list[Choices]:
-        step = max(_CELLS_AT_ONCE // thread_count() // len(self.household.timeline.years), 1)
-        return [choices[start : start + step] for start in range(0, len(choices), step)]
+    def while_all_live(self, choices: Choices) -> tuple[Floats, Waits]:
+        """The figures of `_yearly` and the monthly savings, without the cost of each first death."""
 
-    def _while_all_live(self, choices: Choices) -> tuple[Floats, Waits]:
-        def run(part: Choices) -> tuple[Floats, Waits]:
-            flows, deaths = self.household.flows(part), self.household.fixed_deaths
-            central = flows if min(deaths) == FOR_LIFE else self.household.flows(part, deaths)
+        def run(part: slice) -> tuple[Floats, Waits]:
+            flows, deaths = self.household.flows(choices[part]), self.household.fixed_deaths
+            central = flows if min(deaths) == FOR_LIFE else self.household.flows(choices[part], deaths)
             return self._yearly(flows), Waits.of(central)
 
-        parts = map_threads(run, self._parts(choices))
+        parts = map_threads(run, in_parts(len(choices), len(self.household.timeline.years)))
         return np.concatenate([yearly for yearly, _ in parts], axis=2), Waits.joined([waits for _, waits in parts])
 
-    def exact_waits(self, choices: Choices) -> Waits:
-        """Without the cost of each first death."""
-        return self._while_all_live(choices)[1]
+    def _by_death(self, choices: Choices, progress: Progress) -> tuple[Floats, Waits]:
+        """(choice, group, figure, year)"""
+        alive, waits = self.while_all_live(choices)
+        table = np.repeat(alive.transpose(2, 1, 0, 3), len(self.deaths), axis=1)
+        fill_after_deaths(table.transpose(2, 1, 0, 3), self._yearly, self.household, choices, self.deaths, progress)
+        return table, waits
 
     def _table(self, choices: Choices, progress: Progress = no_progress) -> _Table:
-        alive, waits = self._while_all_live(choices)
-        table = np.repeat(alive, len(self.deaths), axis=1)
-
-        fill_after_deaths(table, self._yearly, self.household, choices, self.deaths, progress)
-        adjustments = -table[1:].transpose(2, 1, 0, 3)
-        if self.price_risk and not self.exact:
-            adjustments = np.concatenate([self.price_risk.own_terms(choices, self.deaths), adjustments], axis=2)
-        return _Table(table[0].transpose(1, 0, 2), adjustments, waits)
+        prices = None if self.exact else self.price_risk
+        (table, waits), own_terms = together(
+            lambda: self._by_death(choices, progress),
+            lambda: [prices.own_terms(choices, self.deaths)] if prices else [],
+        )
+        return _Table(table[:, :, 0], np.concatenate([*own_terms, -table[:, :, 1:]], axis=2), waits)
 
     def _rows(self, choices: Sequence[Choice], progress: Progress = no_progress) -> list[tuple[_Table, int]]:
         if new := [choice for choice in dict.fromkeys(choices) if choice not in self._known]:
@@ -140,29 +146,6 @@ class Futures:
         whole = TakeHome.whole(self._savings(len(rows)), np.stack([t.take_home[row] for t, row in rows], axis=1))
         adjustments = np.array([table.adjustments[row] for table, row in rows], order="C")
         return replace(whole, adjustments=adjustments).waiting(waits.year, waits.slack)
-
-    def every_pair(self, his: Sequence[Claim], hers: Sequence[Claim]) -> tuple[Choices, TakeHome, Waits]:
-        """For each pair of a couple's claims, the second varying fastest.
-
-        Take-home is exact while both live. From a death on, the two claims' effects are each measured against the
-        baseline and added, which leaves out only how they interact in four years' tax. So are the monthly savings.
-        """
-        base = self.baseline.claims
-        alone = [Choice((claim, base[1])) for claim in his] + [Choice((base[0], claim)) for claim in hers]
-        singly = Choices.of([*alone, self.baseline])
-        take_home, _, waits = self._table(singly)
-        table, savings = take_home.transpose(1, 0, 2), waits.savings
-        first, second = (index.ravel() for index in np.indices((len(his), len(hers))))
-        ages = np.stack([singly.ages[first, 0], singly.ages[len(his) + second, 1]], axis=1)
-        pairs = replace(singly[np.zeros_like(first)], ages=ages)
-        added = savings[: len(his), None] + (savings[len(his) : -1] - savings[-1])
-        waits = Waits(last_months(self.household.flows(pairs)), added.reshape(len(pairs), -1), waits.prices)
-        whole = TakeHome.whole(self._savings(len(his)), table[:, : len(his)])[first]
-        effects = np.ascontiguousarray(table[:, len(his) : -1] - table[:, -1:])
-        before = np.concatenate(map_threads(lambda part: self.household.flows(part).take_home[0], self._parts(pairs)))
-        split = np.array([group.since for group in self.deaths])
-        factored = replace(whole, before=reals(before), second=effects, second_row=second, split=split)
-        return pairs, factored.waiting(waits.year, waits.slack), waits
 
     def draws(self, paths: int, stream: int = 0) -> Iterable[Paths]:
         """The same paths on every call. Each stream is independent of the others."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
@@ -20,7 +21,7 @@ from retireplan.household.risk.tables import Groups
 from retireplan.law.calendar import FOR_LIFE
 from retireplan.parallel import Progress, map_threads, no_progress
 
-_ROWS_AT_ONCE = 1_500
+_ROWS_AT_ONCE = 2_000
 
 
 def other_discount_rate(assumptions: Assumptions) -> float:
@@ -49,7 +50,8 @@ def _runs(deaths: Sequence[FirstDeath], step: int) -> Iterator[tuple[int, list[i
     """A spouse, and the numbers of up to `step` groups in which their death changes something."""
     for who in (0, 1):
         numbers = [n for n, group in enumerate(deaths) if group.who == who and group.alive[group.since :].any()]
-        yield from ((who, numbers[start : start + step]) for start in range(0, len(numbers), step))
+        parts = math.ceil(len(numbers) / step)
+        yield from ((who, numbers[len(numbers) * n // parts : len(numbers) * (n + 1) // parts]) for n in range(parts))
 
 
 def fill_after_deaths(

@@ -100,8 +100,9 @@ class Lives:
             debt_growth = debt_growth + rise
             discount = 1 / np.cumprod(debt_growth, axis=-1)
             state = states(self.deaths)[group, None]
-            outlay = outlay - np.choose(state, self.prices.shared[:, economy])
-            exposures[:TERMS] = self.prices.terms[:, economy]
+            shared = self.prices.shared
+            outlay = outlay - shared.take((state * shared[0].size + np.arange(years)) + years * economy[..., None])
+            self.prices.terms.take(economy, axis=1, out=exposures[:TERMS], mode="clip")
         prices = central.prices * relative
         living = central.living * relative * spending_factors(self.risks, shocks.normals)
         outlay = outlay + groups.indexed[group, None] * relative

@@ -79,7 +79,7 @@ class Waits:
 
     def _least(self, by_month: Floats) -> Floats:
         """In any month of the wait, at the start's prices."""
-        return np.asarray((by_month / self.prices).min(1, where=self._waiting, initial=np.inf).round())
+        return np.asarray(np.where(self._waiting, by_month / self.prices, np.inf).min(1).round())
 
     @cached_property
     def _waiting(self) -> Flags:

@@ -14,6 +14,7 @@ from retireplan.household.flows.yearly import Household
 from retireplan.household.inputs.client import load_client, parse_client
 from retireplan.household.risk.futures import Futures
 from retireplan.household.risk.lifespans import survival
+from retireplan.household.risk.pairs import Pairs
 from retireplan.household.risk.tables import NO_WAIT
 from tests.oracle import household as oracle
 from tests.oracle.clients import random_choice, random_client
@@ -163,7 +164,7 @@ def test_the_reported_error_matches_the_spread_over_seeds(case):
 def test_the_factored_table_of_every_pair_is_close_to_the_exact_one():
     futures = Futures(Household.of(example("couple", spending=3_900_000)))
     claims = [Claim(720, 720), Claim(780, 780), Claim(840, 780), Claim(816, 864), Claim(900, 900)]
-    factored = futures.every_pair(claims, claims)[1]
+    factored = Pairs(futures, (claims, claims)).at_first_sight()[0]
     exact = futures.take_home([Choice(pair) for pair in product(claims, claims)])
     gap, alive = factored.table() - exact.table(), futures.groups.alive
     since_death = np.arange(alive.shape[1]) - np.array([group.year for group in futures.deaths])[:, None]
