@@ -33,6 +33,9 @@ class _Rows(Sequence[Row]):
     def __iter__(self) -> Iterator[Row]:
         return map(self._row, self._numbers)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return tuple, (list(self),)
+
     def _row(self, number: int) -> Row:
         return self._made.get(number) or self._made.setdefault(number, self._make(number))
 
