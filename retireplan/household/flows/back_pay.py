@@ -42,7 +42,7 @@ class Reassessment:
     @cached_property
     def _places(self) -> tuple[Ints, Ints]:
         """Cases and choices, as indexes that broadcast. Economies all stay, because the law has an axis for them."""
-        paid = (self._months[..., 0] < FOR_LIFE).any(0)
+        paid = np.asarray((self._months[..., 0] < FOR_LIFE).any(0))
         if len(self.timeline.economy) > 1:
             return np.arange(len(paid))[:, None], np.flatnonzero(paid.any(0))[None]
         cases, choices = paid.nonzero()

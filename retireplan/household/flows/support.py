@@ -44,7 +44,7 @@ def support_benefit(pensions: Pensions, exempt: Flags, income: Yen, years: slice
     shape = np.broadcast_shapes(eligible.shape, base.shape, full.shape, record.paid_months.shape)
     case, choice, year = cells = np.nonzero(np.broadcast_to(eligible, shape))
 
-    def there(values: Yen) -> Yen:
+    def there(values: NDArray[Any]) -> NDArray[Any]:
         return np.broadcast_to(values, shape)[cells]
 
     paid_months, tested, limit = map(there, (record.paid_months, income, limits))

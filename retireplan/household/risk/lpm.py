@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, fields
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -82,7 +83,7 @@ class _Run:
         own[0, claims:] = _NEVER_SHORT
         own[3:, :claims] = take_home.wait_year == np.arange(years)[:, None]
         waits = take_home.wait_year[take_home.wait_year >= 0]
-        self._given = (
+        self._given: tuple[Any, ...] = (
             *own[:3],
             own[3:],
             int(waits.min(initial=years)),
@@ -100,8 +101,9 @@ class _Run:
             raise ValueError("the paths lack an exposure to some of the claims' adjustments")
         by_path = (course.debt_growth, course.discount, course.scale, course.living, course.outlay, course.alive)
         drawn = (paths.group, paths.bucket, paths.signed_weight, paths.growth, *by_path, course.exposures)
-        results = (total.moments, total.differences, total.chances, trace)
-        accumulate_shortfalls(*self._given, *map(np.ascontiguousarray, drawn), self._table, self._squares, *results)
+        room = (self._table, self._squares, total.moments, total.differences, total.chances, trace)
+        arguments: tuple[Any, ...] = (*self._given, *map(np.ascontiguousarray, drawn), *room)
+        accumulate_shortfalls(*arguments)
 
     def traced(self, batch: _Batch) -> NDArray[np.float32]:
         trace = np.empty((*batch[0].growth.shape, self._width), dtype=np.float32)
