@@ -25,7 +25,7 @@ from retireplan.parallel import Progress, cached_property, no_progress, together
 
 ROUGH_PATHS = 3_000
 SIDE_PATHS, SIDE_STREAM = 4_000, 3
-_FIRST_PATHS = 256
+_FIRST_PATHS = 128
 _SECOND_HEAT, _FINALISTS = 800, 64
 _YARDSTICKS = 64
 """Claims from across the range, which correct the first heat's figures."""

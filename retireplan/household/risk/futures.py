@@ -31,7 +31,7 @@ _PATHS_KEPT = 50_000
 _ROUGH_YEARS = 8
 
 
-def in_parts(choices: int, years: int) -> list[slice]:
+def _in_parts(choices: int, years: int) -> list[slice]:
     """Even runs of choices, small enough for memory."""
     step = math.ceil(choices / math.ceil(choices * years * thread_count() / _CELLS_AT_ONCE))
     return [slice(start, start + step) for start in range(0, choices, step)]
@@ -110,7 +110,7 @@ class Futures:
             central = flows if min(deaths) == FOR_LIFE else self.household.flows(choices[part], deaths)
             return self._yearly(flows), Waits.of(central)
 
-        parts = map_threads(run, in_parts(len(choices), len(self.household.timeline.years)))
+        parts = map_threads(run, _in_parts(len(choices), len(self.household.timeline.years)))
         return np.concatenate([yearly for yearly, _ in parts], axis=2), Waits.joined([waits for _, waits in parts])
 
     def _by_death(self, choices: Choices, progress: Progress) -> tuple[Floats, Waits]:

@@ -1,7 +1,8 @@
 """Take-home for every pair of a couple's claims, without the cost of every pair under every death.
 
 From a death on, the two claims' effects are each measured against the baseline and added. That leaves out only how
-they interact in four years' tax. While both live they interact through exemptions and reliefs, so each pair is taxed.
+they interact in four years' tax. While both live they interact through exemptions and reliefs. That is estimated
+for all pairs from a few hundred, and then worked out for those that are worth a closer look.
 """
 
 from __future__ import annotations
@@ -11,19 +12,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from retireplan.arrays import Floats, Ints
+from retireplan.arrays import Flags, Floats, Ints, reals
 from retireplan.household.flows.claims import Choice, Choices, Claim
-from retireplan.household.flows.yearly import Household
-from retireplan.household.risk.futures import Futures, in_parts
-from retireplan.household.risk.lifespans import survival
+from retireplan.household.risk.futures import Futures
 from retireplan.household.risk.tables import TakeHome
 from retireplan.household.risk.wait import Waits, last_months
-from retireplan.parallel import cached_property, map_threads, together
+from retireplan.parallel import cached_property
 
-_BOTH_SELDOM_LIVE = 0.05
-"""Once the chance that both are alive is under this, a first look adds the two claims' effects in any case."""
-_MOST_STILL_WAIT = 70
-"""Until the elder is this old, most pairs differ only in claims that are yet to come."""
+_ROUND_AGE, _FEW = 60, 30
+_ANOTHER_STATUS = 1_000_000
+"""The gap in pension, in yen, that counts as much as being exempt from resident tax under only one of two claims."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,9 +45,8 @@ class Pairs:
 
     @cached_property
     def choices(self) -> Choices:
-        singly, (first, second) = Choices.of(self._singly), self._rows
-        ages = np.stack([singly.ages[first, 0], singly.ages[len(self.claims[0]) + second, 1]], axis=1)
-        return replace(singly[np.zeros_like(first)], ages=ages)
+        first, second = self._rows
+        return _paired(Choices.of(self._singly), first, len(self.claims[0]) + second)
 
     @cached_property
     def _added(self) -> tuple[TakeHome, Waits]:
@@ -64,50 +61,56 @@ class Pairs:
             ends, savings.reshape(len(first), -1), waits.prices
         )
 
-    def _taxed_together(self, years: int) -> Floats:
-        """(pair, year), while both live. It is filled for the first `years`."""
-        household, pairs = self.futures.household, self.choices
-        births = np.array([record.birth for record in household.records])
-        early = int(np.clip(births.min() // 12 + _MOST_STILL_WAIT - household.client.start_year, 0, years))
-        found = np.zeros((len(pairs), self.futures.groups.alive.shape[1]))
+    def _estimated(self) -> Floats:
+        """(pair, year), while both live: the two effects added, and an estimate of how they interact.
 
-        def fill_early() -> None:
-            to_come = household.timeline.start + 12 * (early + 1) - births[:, None]
-            keys = np.ravel_multi_index(
-                tuple((np.minimum(pairs.ages, to_come) + 1).reshape(len(pairs), -1).T), [2048] * 4
-            )
-            _, distinct, row = np.unique(keys, return_index=True, return_inverse=True)
-            found[:, :early] = _shortened(household, early).flows(pairs[distinct]).take_home[0, row]
+        That is found for each pair of anchors. In each year a claim takes that of the anchor which is most like it.
+        """
+        count, singly = len(self.claims[0]), Choices.of(self._singly)
+        own = np.arange(count), np.arange(count, len(singly) - 1)
+        anchors = [rows[_are_anchors(singly.ages[rows, who], singly.ages[-1, who])] for who, rows in enumerate(own)]
+        first, second = (each.ravel() for each in np.meshgrid(*anchors, indexing="ij"))
+        flows = self.futures.household.flows(
+            _paired(singly, *(np.append(each, np.arange(len(singly))) for each in (first, second)))
+        )
+        grid, alone = np.split(reals(flows.take_home[0]), [len(first)])
+        interactions = grid - alone[first] - alone[second] + alone[-1]
 
-        def fill_later() -> None:
-            shorter = _shortened(household, years)
+        def nearest(who: int) -> Ints:
+            pensions, shape = flows.pensions[who], flows.take_home.shape
+            paid = np.broadcast_to(flows.shown(pensions.basic + pensions.employees), shape)[0, len(first) :]
+            exempt = flows.shown(flows.assessment.members[who].exempt)[0, len(first) :]
+            gap, differs = (np.abs(each[own[who], None] - each[anchors[who]]) for each in (paid, 1 * exempt))
+            gap[..., 1:] += gap[..., :-1].copy()  # Most charges rest on last year's income.
+            return np.asarray((gap + _ANOTHER_STATUS * differs).argmin(1))
 
-            def fill(part: slice) -> None:
-                found[part, early:years] = shorter.flows(pairs[part], since=early).take_home[0]
-
-            map_threads(fill, in_parts(len(pairs), years - early))
-
-        together(*[fill_early] * (early > 0), *[fill_later] * (early < years))
-        return found
+        years = alone.shape[1]
+        his, hers = nearest(0) * len(anchors[1]) * years + np.arange(years), nearest(1) * years
+        found = interactions.take(his[:, None] + hers)
+        found += alone[:count, None]
+        found += alone[count:-1] - alone[-1]
+        return found.reshape(-1, years)
 
     def at_first_sight(self) -> tuple[TakeHome, Waits]:
-        client = self.futures.household.client
-        both = np.prod([survival(client, person) for person in client.person], axis=0)
-        years = int((both >= _BOTH_SELDOM_LIVE).sum()) if self.futures.exact else len(both)
-        (added, waits), before = together(lambda: self._added, lambda: self._taxed_together(years))
-        return self._joined(added, before, years, waits), waits
+        added, waits = self._added
+        return self._joined(added, self._estimated(), waits), waits
 
     def closely(self, places: Ints) -> tuple[TakeHome, Waits]:
         """Some of the pairs, exact in every year and month while both live."""
         yearly, waits = self.futures.while_all_live(self.choices[places])
-        return self._joined(self._added[0][places], yearly[0, 0], yearly.shape[-1], waits), waits
+        return self._joined(self._added[0][places], yearly[0, 0], waits), waits
 
-    def _joined(self, added: TakeHome, before: Floats, years: int, waits: Waits) -> TakeHome:
-        split = np.minimum([group.since for group in self.futures.deaths], years)
+    def _joined(self, added: TakeHome, before: Floats, waits: Waits) -> TakeHome:
+        split = np.array([group.since for group in self.futures.deaths])
         return replace(added, before=before, split=split).waiting(waits.year, waits.slack)
 
 
-def _shortened(household: Household, years: int) -> Household:
-    client = household.client
-    shorter = client.model_copy(update={"assumptions": client.assumptions.model_copy(update={"years": years})})
-    return Household.of(shorter, economy=household.timeline.economy)
+def _paired(choices: Choices, first: Ints, second: Ints) -> Choices:
+    """The first spouse's claim from some rows, and the second's from others."""
+    return replace(choices[first], ages=np.stack([choices.ages[first, 0], choices.ages[second, 1]], axis=1))
+
+
+def _are_anchors(ages: Ints, baseline: Ints) -> Flags:
+    """Both tiers together, each at a round age or at the baseline's; or every claim, where they are few."""
+    is_round = (ages % _ROUND_AGE == 0) | (ages == baseline)
+    return np.asarray((ages[:, 0] == ages[:, 1]) | is_round.all(1) | (len(ages) <= _FEW))

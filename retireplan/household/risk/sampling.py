@@ -39,7 +39,8 @@ class Layout(NamedTuple):
         """At least `paths` paths, in proportion to each group's share. No group goes without."""
         if len(shares) == 1 or not shares.any():
             return cls.even(len(shares), paths)
-        size = min(max(paths // (_BLOCKS_A_GROUP * len(shares) * _LANES), 1) * _LANES, _LARGEST_BLOCK)
+        size = min(paths // (_BLOCKS_A_GROUP * len(shares) * _LANES) * _LANES, _LARGEST_BLOCK)
+        size = size or (_LANES if paths >= _LANES * len(shares) else _LANES // 2)
         return cls(tuple(np.ceil((shares / shares.sum() * paths / size).round(9)).clip(1).astype(int).tolist()), size)
 
 

@@ -12,11 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from retireplan.arrays import Flags, Floats, Ints
+from retireplan.arrays import Floats, Ints
 from retireplan.household.flows.yearly import Flows, Household
 from retireplan.household.risk.returns import interest, portfolio
 from retireplan.household.risk.tables import NO_WAIT
-from retireplan.parallel import cached_property
+
+_CHOICES_AT_ONCE = 256  # Their months stay in the processor's cache.
 
 
 class LowPoint(NamedTuple):
@@ -77,27 +78,28 @@ class Waits:
         """One choice's savings, over waits that end in other months."""
         return Waits(last_months, np.broadcast_to(self.savings, (len(last_months), len(self.prices))), self.prices)
 
-    def _least(self, by_month: Floats) -> Floats:
-        """In any month of the wait, at the start's prices."""
-        return np.asarray(np.where(self._waiting, by_month / self.prices, np.inf).min(1).round())
-
-    @cached_property
-    def _waiting(self) -> Flags:
-        return np.asarray(np.arange(len(self.prices)) <= np.maximum(self.last_month + 1, 0)[:, None])
+    def _least(self, floor: Floats | float = 0.0) -> Floats:
+        """How far savings stay above a floor in every month of the wait, at the start's prices."""
+        ends, which = np.unique(np.maximum(self.last_month + 1, 0), return_inverse=True)
+        months = int(ends[-1]) + 1
+        above = np.where(np.arange(months) <= ends[:, None], -(floor / self.prices)[:months], np.inf)
+        runs = (slice(start, start + _CHOICES_AT_ONCE) for start in range(0, len(which), _CHOICES_AT_ONCE))
+        least = [(self.savings[run, :months] / self.prices[:months] + above[which[run]]).min(1) for run in runs]
+        return np.concatenate(least).round()
 
     @property
     def lowest(self) -> Floats:
-        return self._least(self.savings)
+        return self._least()
 
     def low_point(self, start_year: int) -> LowPoint:
         """Of the first choice."""
-        real = (self.savings[0] / self.prices)[self._waiting[0]].round()
+        real = (self.savings[0] / self.prices)[: max(self.last_month[0] + 1, 0) + 1].round()
         year, month = divmod(max(int(real.argmin()) - 1, 0), 12)
         return LowPoint(int(real.min()), start_year + year, month + 1)
 
     def above_reserve(self, reserve: float, baseline: Waits) -> Floats:
         """It is negative if some month of the wait is both under the reserve and under the baseline's."""
-        return self._least(self.savings - np.minimum(reserve * self.prices, baseline.savings[0]))
+        return self._least(np.minimum(reserve * self.prices, baseline.savings[0]))
 
     @property
     def year(self) -> Ints:
@@ -108,4 +110,4 @@ class Waits:
         """How far savings at the end of the wait's last year stand above their low point in its months of waiting."""
         rows, months = np.arange(len(self.savings))[:, None], 12 * self.year.clip(0)[:, None] + np.arange(12)
         within = np.minimum(months, self.last_month.clip(0)[:, None])
-        return np.asarray(self.savings[rows, months + 1][:, -1] - self.savings[rows, within + 1].min(1))
+        return np.asarray(self.savings[rows[:, 0], months[:, -1] + 1] - self.savings[rows, within + 1].min(1))
