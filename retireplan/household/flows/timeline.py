@@ -30,12 +30,18 @@ TAX_LAG = 2
 """A year's resident tax deducts last year's premiums, which follow the income of the year before that."""
 _YEARS_OF_CONTINUED_COVER = TAX_LAG + 3
 """How long ago a job can have ended whose 任意継続 still bears on the plan."""
+_ECONOMIES_KEPT = 32
 CENTRAL_OUTLOOK = "past30"
 
 
 # A what-if keeps the law and the economy, so it can keep what was worked out from them.
 _law_as_of = lru_cache(maxsize=8)(Law.as_of)
 _outlook_economy = lru_cache(maxsize=8)(outlook_economy)
+
+
+@lru_cache(maxsize=32)
+def _first_days(months: tuple[int, ...]) -> tuple[date, ...]:
+    return tuple(map(first_day, months))
 
 
 def _growth(economy: Economy) -> Growth:
@@ -162,7 +168,7 @@ class Timeline:
     @cached_property
     def tax(self) -> Rules:
         economy = self.economy if self.client.assumptions.tax_thresholds == "indexed" else None
-        rules = _kept_tax_rules if len(self.economy) == 1 else _tax_rules
+        rules = _kept_tax_rules if len(self.economy) <= _ECONOMIES_KEPT else _tax_rules
         return rules(self.law, self.place, int(self.years[0]), len(self.years), economy)
 
     @cached_property
@@ -177,7 +183,7 @@ class Timeline:
         return self.monthly("support_benefit_base", self.months[3::12])
 
     def monthly(self, name: str, when: Ints, frozen: bool = False) -> NDArray[Any]:
-        return self.law.series(name, [first_day(month) for month in when.tolist()], None if frozen else self.growth)
+        return self.law.series(name, _first_days(tuple(when.tolist())), None if frozen else self.growth)
 
     def levels(self, born: date) -> tuple[Floats, Floats]:
         """A person's 基礎 and 報酬比例 by benefit month: 1 in the fiscal year before the start and all earlier ones."""
@@ -200,14 +206,16 @@ class Timeline:
 
     def position(self, month: int | Ints) -> Ints:
         """Where a benefit month stands on the time axis, held within it."""
-        return np.asarray(np.clip(month - self.benefit_months[0], 0, len(self.benefit_months) - 1))
+        return np.asarray(np.minimum(np.maximum(month - self.benefit_months[0], 0), len(self.benefit_months) - 1))
 
 
 def along(values: NDArray[Any], positions: Ints) -> NDArray[Any]:
     """Pick from (case, 1, time) at positions shaped (claim, n), or (case, claim, n) where they differ by case."""
     if positions.ndim < 3:
         return np.take(values[:, 0], positions, axis=1)
-    return np.take_along_axis(values, positions, axis=-1)
+    return values.take(
+        positions if len(values) == 1 else positions + np.arange(0, values.size, values.shape[-1])[:, None, None]
+    )
 
 
 def by_year(monthly: NDArray[Any]) -> NDArray[Any]:

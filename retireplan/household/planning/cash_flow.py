@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import asdict, dataclass, field
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -92,6 +93,7 @@ class CashFlow:
         return np.array(fan).T
 
 
+@lru_cache(maxsize=4)  # A report asks for the advice's and the baseline's many times over.
 def cash_flow(household: Household, choice: Choice, survivor: SurvivorCourse | None = None) -> CashFlow:
     client, timeline, deaths = household.client, household.timeline, household.fixed_deaths
     flows = household.flows(Choices.of([choice]), deaths, survivor=survivor)

@@ -113,20 +113,20 @@ class _Trial:
 
     @cached_property
     def _seen(self) -> tuple[Floats, Ints]:
-        """At each review, savings at the start's prices; and the first review that finds someone in care."""
+        """By review and path, savings at the start's prices; and the first review that finds someone in care."""
         before = np.maximum(self.years - 1, 0)
         real = self._wealth[:, before, -1] / self._by_path(self._circumstances.prices)[:, before]
         first_care = np.broadcast_to(self._circumstances.first_care, self.paths.signed_weight.shape).ravel()
         opening = np.where(self.years > 0, real, self.futures.household.client.savings)
-        return opening, self.years.searchsorted(first_care, side="right")
+        return np.ascontiguousarray(opening.T), self.years.searchsorted(first_care, side="right")
 
     def rows(self, lines: Floats, on_care: bool) -> Ints:
         """The row that each path follows. `lines` may have leading axes."""
         opening, in_care = self._seen
-        stop = np.broadcast_to(in_care if on_care else len(self.years), (*lines.shape[:-1], len(opening)))
-        for review in range(len(self.years)):
-            stop = np.where((opening[:, review] < lines[..., review, None]) & (stop > review), review, stop)
-        return stop
+        stop = np.full((*lines.shape[:-1], opening.shape[1]), len(self.years), dtype=np.int8)
+        for review in reversed(range(len(self.years))):
+            np.copyto(stop, review, where=opening[review] < lines[..., review, None])
+        return np.minimum(stop, in_care if on_care else len(self.years), dtype=np.int64)
 
     def changes(self, policy: _Policy) -> Floats:
         """In each year's second moment; then a variance, and the chances of running short and of stopping."""

@@ -26,7 +26,8 @@ from retireplan.parallel import Progress, cached_property, no_progress, together
 ROUGH_PATHS = 3_000
 SIDE_PATHS, SIDE_STREAM = 4_000, 3
 _FIRST_PATHS = 128
-_SECOND_HEAT, _FINALISTS = 800, 64
+_TOO_FEW_TO_RACE = 64
+_SECOND_HEAT, _FINALISTS = 600, 32
 _YARDSTICKS = 64
 """Claims from across the range, which correct the first heat's figures."""
 _BAND = 0.3
@@ -135,7 +136,7 @@ def search(futures: Futures, choices: Sequence[Choice] | None = None, progress: 
     A couple's are raced: all of them on few paths, the contenders on more, and the finalists in full.
     """
     rough, listed = futures.rough, lawful_choices(futures) if choices is None else choices
-    if rough is futures or len(listed) <= _FINALISTS:
+    if rough is futures or len(listed) <= _TOO_FEW_TO_RACE:
         final, places = score_in_full(futures, listed, progress), np.arange(len(listed))
         return Search(listed, final.risk, places < 0, final.admitted(), final, places, *full_paths(futures))
     paths = futures.household.client.assumptions.paths
@@ -199,7 +200,7 @@ def search_simulated(
         # The finalists are near neighbours, so a spread of plainer claims gives the answer room to move.
         ages = Choices.of(central.choices).ages
         plain = np.flatnonzero(((ages % 60 == 0) | (ages < 0)).all(axis=(1, 2)) & central.admitted)
-        lawful += [central.choices[place] for place in plain[central.risk.lpm2[plain].argsort()][: _FINALISTS // 2]]
+        lawful += [central.choices[place] for place in plain[central.risk.lpm2[plain].argsort()][:_FINALISTS]]
     lawful = list(dict.fromkeys(lawful))
     choices, places = [*lawful, *proposals(futures)], np.arange(len(lawful))
     risk = simulated_risk(futures, economies, Choices.of(choices), futures.waits(choices), progress)

@@ -48,7 +48,7 @@ def accumulate_shortfalls(
     moments: Floats,  # year, claim
     differences: Floats,  # bucket, year, claim
     chances: Floats,  # (ever short, short while waiting), claim
-    trace: NDArray[np.float32],  # block, path, year, claim; or empty
+    trace: NDArray[np.float32],  # (block, path, year), claim; or empty. A lone tile may spill into the next row
 ) -> None:
     """Add each path's share of the discounted second moments and the chances of running short.
 
@@ -98,7 +98,7 @@ def accumulate_shortfalls(
                         short = if_less(wealth, 0, survival, 0)
                         alive_when_short = if_less(alive_when_short, short, short, alive_when_short)
                     if trace.size:
-                        store(trace, now * claims + start, wealth)
+                        store(trace, now * trace.shape[1] + start, wealth)
                 store(chances, start, multiply_add(alive_when_short, weight, load_wide(chances, start)))
 
                 if path + 1 == (block + 1) * paths or (item(signed_weight, path + 1) < 0) != (signed < 0):

@@ -82,17 +82,18 @@ def first_deaths(client: Client) -> Sequence[FirstDeath]:
     if len(curves) == 1:
         return [FirstDeath((FOR_LIFE,), None, years, curves[0])]
     dying = [-np.diff(curve, prepend=1.0) for curve in curves]
-    groups = [FirstDeath((FOR_LIFE, FOR_LIFE), None, years, np.full(years, curves[0][-1] * curves[1][-1]))]
-    for year in range(years):
-        for who, person in enumerate(client.person):
-            # Where both die in one year, only the years before it count, so either group may hold them.
-            other = curves[1 - who]
-            alive = dying[who][year] * np.where(np.arange(years) < year, other[year] + dying[1 - who][year] / 2, other)
-            month = 12 * (client.start_year + year) + _JUNE
-            if person.dies_at is not None:
-                month = month_reached(person.born, 0) + months(person.dies_at)
-            groups.append(FirstDeath((month, FOR_LIFE) if who == 0 else (FOR_LIFE, month), who, year, alive))
-    return [group for group in groups if group.alive.any()] or groups[:1]
+    nobody = FirstDeath((FOR_LIFE, FOR_LIFE), None, years, np.full(years, curves[0][-1] * curves[1][-1]))
+    by_year = []
+    for who, person in enumerate(client.person):
+        # Where both die in one year, only the years before it count, so either group may hold them.
+        other, is_before = curves[1 - who], np.arange(years) < np.arange(years)[:, None]
+        alive = dying[who][:, None] * np.where(is_before, (other + dying[1 - who] / 2)[:, None], other)
+        fixed = None if person.dies_at is None else month_reached(person.born, 0) + months(person.dies_at)
+        for year in np.flatnonzero(alive.any(1)).tolist():
+            month = 12 * (client.start_year + year) + _JUNE if fixed is None else fixed
+            by_year.append(FirstDeath((month, FOR_LIFE) if who == 0 else (FOR_LIFE, month), who, year, alive[year]))
+    by_year.sort(key=lambda group: group.year)
+    return [nobody, *by_year] if nobody.alive.any() or not by_year else by_year
 
 
 def merged(deaths: Sequence[FirstDeath], years: int) -> Sequence[FirstDeath]:

@@ -113,7 +113,8 @@ class Lives:
             if care:
                 history, lived = care.draw(uniforms[who]), self._share_lived(who)[group, None]
                 own = time[2 * who : 2 * who + 2]
-                np.multiply(care.time_in_care[:, history], lived, out=own)
+                care.time_in_care.take(history, axis=1, out=own, mode="clip")
+                own *= lived
                 entry = care.entry(history)
                 begins = (entry[..., None] == np.arange(years)) & (lived > 0)
                 outlay = outlay + prices * care_costs(own, begins, board_replaced(central.living / central.prices))

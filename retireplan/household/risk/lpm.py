@@ -19,7 +19,7 @@ from retireplan.parallel import Progress, map_threads, no_progress, thread_count
 _TILES_A_TASK = 12  # Their tables stay in the second-level cache.
 _TASKS_AT_ONCE = 24
 _NEVER_SHORT = 1e30
-_NO_TRACE = np.zeros((0, 0, 0, 0), dtype=np.float32)
+_NO_TRACE = np.zeros((0, 0), dtype=np.float32)
 
 _Batch = tuple[Paths, Circumstances]
 
@@ -106,9 +106,10 @@ class _Run:
         accumulate_shortfalls(*arguments)
 
     def traced(self, batch: _Batch) -> NDArray[np.float32]:
-        trace = np.empty((*batch[0].growth.shape, self._width), dtype=np.float32)
+        growth, width = batch[0].growth, self._claims if self._claims < TILE else self._width
+        trace = np.empty((growth.size + TILE, width), dtype=np.float32)
         self.add(batch, trace)
-        return trace[..., : self._claims]
+        return trace[: growth.size, : self._claims].reshape(*growth.shape, self._claims)
 
     @property
     def tally(self) -> Tally:

@@ -39,6 +39,10 @@ class Pairs:
         return [*(Choice((c, base.claims[1])) for c in his), *(Choice((base.claims[0], c)) for c in hers), base]
 
     @cached_property
+    def _singly_as_arrays(self) -> Choices:
+        return Choices.of(self._singly)
+
+    @cached_property
     def _rows(self) -> tuple[Ints, Ints]:
         first, second = np.indices([len(each) for each in self.claims])
         return first.ravel(), second.ravel()
@@ -46,7 +50,7 @@ class Pairs:
     @cached_property
     def choices(self) -> Choices:
         first, second = self._rows
-        return _paired(Choices.of(self._singly), first, len(self.claims[0]) + second)
+        return _paired(self._singly_as_arrays, first, len(self.claims[0]) + second)
 
     @cached_property
     def _added(self) -> tuple[TakeHome, Waits]:
@@ -66,7 +70,7 @@ class Pairs:
 
         That is found for each pair of anchors. In each year a claim takes that of the anchor which is most like it.
         """
-        count, singly = len(self.claims[0]), Choices.of(self._singly)
+        count, singly = len(self.claims[0]), self._singly_as_arrays
         own = np.arange(count), np.arange(count, len(singly) - 1)
         anchors = [rows[_are_anchors(singly.ages[rows, who], singly.ages[-1, who])] for who, rows in enumerate(own)]
         first, second = (each.ravel() for each in np.meshgrid(*anchors, indexing="ij"))

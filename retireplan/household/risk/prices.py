@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 
@@ -57,15 +58,24 @@ def _typical(drawn: Floats) -> Floats:
     return np.concatenate([half, -half])
 
 
+class _Economies(NamedTuple):
+    every: Economy
+    """The outlook itself, then those that are taxed, then those of the paths."""
+    taxed: Economy
+    """With the outlook."""
+    interest: Floats
+    """The departures of every one, from the start."""
+
+
 @lru_cache(maxsize=4)
 def _economies(
     law: Law, outlook: str, first_year: int, known: int, years: int, seed: int, **given: float | None
-) -> tuple[Economy, Floats]:
-    """The outlook itself, then those that are taxed, then those of the paths; and their interest from the start."""
+) -> _Economies:
     rng = np.random.default_rng([seed, 2])
     drawn = np.concatenate([_balanced(rng, IN_A_SAMPLE, years - known) for _ in range(2 * BUCKETS)])
     every = np.pad(np.concatenate([_typical(drawn), drawn]), ((1, 0), (known, 0)))
-    return surprised_economies(law, outlook, first_year, every, **given), interest_departures(every)[:, known - 1 :]
+    economies = surprised_economies(law, outlook, first_year, every, **given)
+    return _Economies(economies, economies[: 1 + TAXED], interest_departures(every)[:, known - 1 :])
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +97,7 @@ class PriceRisk:
     household: Household
 
     @cached_property
-    def _drawn(self) -> tuple[Economy, Floats]:
+    def _drawn(self) -> _Economies:
         timeline, given = self.household.timeline, self.household.client.assumptions
         first, outlook = timeline.economy.first_year, CENTRAL_OUTLOOK if given.outlook == SIMULATED else given.outlook
         fixed = {key: getattr(given, key) for key in ("inflation", "wage_growth", "slide", "slide_ends")}
@@ -97,16 +107,16 @@ class PriceRisk:
     @property
     def economies(self) -> Economy:
         """Those of the paths."""
-        return self._drawn[0][1 + TAXED :]
+        return self._drawn.every[1 + TAXED :]
 
     @cached_property
     def _taxed(self) -> Household:
-        return Household.of(self.household.client, economy=self._drawn[0][: 1 + TAXED])
+        return Household.of(self.household.client, economy=self._drawn.taxed)
 
     @cached_property
     def _levels(self) -> tuple[Floats, Floats]:
         """Of prices, and of the household's own mix of pensions."""
-        household, economy = self.household, self._drawn[0]
+        household, economy = self.household, self._drawn.every
         planned, columns = economy.years >= household.client.start_year, household.flows(self._references[:1]).columns
         tiers = np.array([columns[name].sum() + 1.0 for name in ("basic_pension", "employees_pension")])
         revised = np.array(
@@ -177,7 +187,9 @@ class PriceRisk:
         own = slice(1 + TAXED, None)
         prices, pensions = (each[own] for each in self._levels)
         terms = pensions * self._features[:, own]
-        return PricePaths(prices, pensions, self._drawn[1][own], terms, np.einsum("fey,sfy->sey", terms, self._shared))
+        return PricePaths(
+            prices, pensions, self._drawn.interest[own], terms, np.einsum("fey,sfy->sey", terms, self._shared)
+        )
 
     def own_terms(self, choices: Choices, deaths: Sequence[FirstDeath]) -> Floats:
         """(choice, group, term, year): each choice's coefficients, less those that are shared."""

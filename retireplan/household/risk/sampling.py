@@ -14,6 +14,8 @@ from retireplan.arrays import Floats, Ints
 from retireplan.household.risk.kernel import BUCKETS
 
 _LANES = 16
+_A_GLANCE = 200
+"""Up to so many paths, blocks are halved."""
 _LARGEST_BLOCK = 400
 _BLOCKS_A_GROUP = 3
 _PATHS_AT_ONCE = 16_000
@@ -40,7 +42,7 @@ class Layout(NamedTuple):
         if len(shares) == 1 or not shares.any():
             return cls.even(len(shares), paths)
         size = min(paths // (_BLOCKS_A_GROUP * len(shares) * _LANES) * _LANES, _LARGEST_BLOCK)
-        size = size or (_LANES if paths >= _LANES * len(shares) else _LANES // 2)
+        size = size or (_LANES if paths > _A_GLANCE else _LANES // 2)
         return cls(tuple(np.ceil((shares / shares.sum() * paths / size).round(9)).clip(1).astype(int).tolist()), size)
 
 
