@@ -5,12 +5,13 @@ import pytest
 
 from retireplan import Client, cashflow, load_client
 from retireplan.household.flows.claims import Choice
-from retireplan.household.flows.yearly import Household, calendar_key
+from retireplan.household.flows.yearly import Household
 from retireplan.household.risk.futures import Futures
 from retireplan.household.risk.lifespans import survival
 from retireplan.population import load_setup
 from retireplan.population.simulation import as_client
 from survey.deferral.questionnaire import CHOICES
+from tests.household.clients import calendar_key
 from tests.population.panels import ACCEPTS_ALL, QUICK, STUDY, run, write
 
 

@@ -20,7 +20,7 @@ from retireplan.household.flows.timeline import by_year, in_even_months
 from retireplan.language import Text
 from retireplan.law.calendar import FOR_LIFE, payment_month
 from retireplan.law.pension import concurrent
-from retireplan.law.pension.old_age import paid_by_year
+from retireplan.law.pension.instalments import paid_by_year
 from retireplan.law.steps import Line
 from retireplan.law.taxpayer.whole_yen import product, taken, years_outermost
 from retireplan.mortality.tables import pricing_rates

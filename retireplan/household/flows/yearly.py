@@ -13,7 +13,6 @@ from retireplan.arrays import Floats, Ints, Yen
 from retireplan.economy.official import Economy
 from retireplan.errors import InputError
 from retireplan.household.flows.back_pay import Reassessment
-from retireplan.household.flows.career import AMOUNTS
 from retireplan.household.flows.claims import Choices, Window
 from retireplan.household.flows.lines import NOTHING, add
 from retireplan.household.flows.members import member
@@ -83,7 +82,10 @@ class IncomeSource(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Household:
-    """One client in one or many economies, or many single clients that share a `calendar_key`."""
+    """One client in one or many economies, or many single clients in one.
+
+    Those may differ in savings, spending, health and `AMOUNTS`, so long as each amount is zero for all or for none.
+    """
 
     clients: Sequence[Client]
     timeline: Timeline
@@ -137,16 +139,6 @@ class Household:
         """
         deaths = deaths or [FOR_LIFE] * len(self.records)
         return Flows(self, choices, [Life(*each) for each in zip(self.records, deaths, strict=True)], since, survivor)
-
-
-def calendar_key(client: Client) -> object:
-    """Equal for clients that one `Household` can hold: single people who differ only in amounts and health."""
-    if len(client.person) > 1:
-        return object()
-    person = client.person[0]
-    blanks = {key: getattr(person, key) and 1 for key in AMOUNTS} | {"name": "", "health": "average"}
-    alike = {"name": "", "savings": 0, "spending": 0, "person": (person.model_copy(update=blanks),)}
-    return client.model_copy(update=alike).model_dump_json()
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,7 +23,7 @@ from retireplan.household.flows.yearly import INCOMES
 from retireplan.household.planning.cash_flow import CashFlow
 from retireplan.household.risk.returns import interest, portfolio
 from retireplan.language import Text, Words
-from retireplan.law.pension.old_age import paid_by_year
+from retireplan.law.pension.instalments import paid_by_year
 from retireplan.law.pension.survivors import FOR_LIFE
 
 SURVIVOR = EMPLOYEES + 1

@@ -38,7 +38,7 @@ class Stage:
     _draws: dict[object, Futures] = field(default_factory=dict)
 
     def household(self, clients: Sequence[Client]) -> Household:
-        """One couple, or single clients who share a `calendar_key`."""
+        """One couple, or single clients who differ only as `Household` allows."""
         client, given = clients[0], clients[0].assumptions
         if given not in self._laws:
             self._laws[given] = law_for(given)

@@ -9,13 +9,11 @@ from collections.abc import Sequence
 from datetime import date
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from retireplan.arrays import Flags, Floats, Months, Yen, reals, round_yen
 from retireplan.law.calendar import FOR_LIFE, cohort, month_of, month_reached, row_for
 from retireplan.law.pension.rules import PensionRules
-
-_BLOCK_MONTHS = 60_000
 
 
 def fixed_amount(base: ArrayLike, index: ArrayLike, rules: PensionRules) -> Yen:
@@ -188,36 +186,3 @@ def first_open_premium_year(month: ArrayLike, rules: PensionRules) -> Months:
     """The oldest fiscal year whose premiums can still be raised in a month (国民健康保険法110条の2 and its kin)."""
     years, first_due = rules.premium_time_bar
     return (np.asarray(month, dtype=np.int64) - first_due) // 12 - years + 1
-
-
-def paid_by_year(annual_by_benefit_month: ArrayLike) -> Yen:
-    """The cash paid in each calendar year (国民年金法18条の2, 厚生年金保険法36条の2).
-
-    The last axis holds the yearly amount in force, in whole yen, in each of `calendar.benefit_months`.
-    Each instalment is rounded down. What those from April to February dropped is added in February, if anything is
-    paid then. The instalments before the first February are taken to have been at the first month's amount.
-    """
-    annual = np.asarray(annual_by_benefit_month)
-    n_years, left = divmod(annual.shape[-1], 12)
-    if left or not n_years:
-        raise ValueError(f"The last axis must hold whole years of months, not {annual.shape[-1]}.")
-    cases = annual.reshape(-1, n_years, 12)
-    paid = np.empty(cases.shape[:2], dtype=np.int64)
-    # Blocks that fit the cache, so that the months are read from memory only once.
-    step = max(_BLOCK_MONTHS // annual.shape[-1], 1)
-    for start in range(0, len(cases), step):
-        paid[start : start + step] = _paid(cases[start : start + step])
-    return paid.reshape(*annual.shape[:-1], n_years)
-
-
-def _paid(annual: NDArray[np.generic]) -> Yen:
-    """From (cases, years, 12) to (cases, years), working in twelfths of a yen."""
-    months = np.moveaxis(annual, -1, 0)
-    due = np.empty((6, *annual.shape[:2]), dtype=np.int64)
-    np.add(months[0::2], months[1::2], out=due, casting="unsafe", dtype=np.int64)
-    whole = due // 12
-    after_february = whole[1:].sum(axis=0)
-    dropped = due[0] - 12 * whole[0]
-    dropped[:, 1:] += (due[1:].sum(axis=0) - 12 * after_february)[:, :-1]
-    dropped[:, 0] += 5 * (2 * annual[:, 0, 0].astype(np.int64) % 12)
-    return np.asarray(whole[0] + after_february + (dropped // 12) * (due[0] > 0))

@@ -11,8 +11,9 @@ from retireplan.economy.official import outlook_economy
 from retireplan.household.flows.career import AMOUNTS
 from retireplan.household.flows.claims import Choice, Choices, Claim
 from retireplan.household.flows.timeline import economy_span
-from retireplan.household.flows.yearly import CHARGES, INCOMES, Household, calendar_key
+from retireplan.household.flows.yearly import CHARGES, INCOMES, Household
 from retireplan.household.planning.cash_flow import cash_flow
+from tests.household.clients import calendar_key
 from tests.oracle import household as oracle
 from tests.oracle import people
 from tests.oracle.clients import random_choice, random_client, random_deaths

@@ -13,6 +13,7 @@ from retireplan.law.calendar import month_of, month_reached
 from retireplan.law.parameters import load_law
 from retireplan.law.pension import old_age as benefits
 from retireplan.law.pension import working
+from retireplan.law.pension.instalments import paid_by_year
 from retireplan.law.pension.rules import by_birth_date, pension_rules
 
 LAW = load_law()
@@ -146,17 +147,17 @@ def plain_paid_by_year(annual):
 
 @given(st.lists(st.one_of(st.just(0), st.integers(0, 10**7)), min_size=36, max_size=36))
 def test_instalments_agree_with_a_plain_calendar(annual):
-    assert benefits.paid_by_year(annual).tolist() == plain_paid_by_year(annual)
+    assert paid_by_year(annual).tolist() == plain_paid_by_year(annual)
 
 
 def test_a_level_pension_is_paid_in_full_in_any_shape():
     amounts = 813_700 + np.arange(1200).reshape(3, 400, 1)
     for dtype in (np.int64, np.int32, np.float64):
-        paid = benefits.paid_by_year(np.broadcast_to(amounts.astype(dtype), (3, 400, 120)))
+        paid = paid_by_year(np.broadcast_to(amounts.astype(dtype), (3, 400, 120)))
         assert paid.shape == (3, 400, 10)
         assert (paid == amounts).all()
     with pytest.raises(ValueError, match="whole years"):
-        benefits.paid_by_year(np.zeros(13))
+        paid_by_year(np.zeros(13))
 
 
 def test_earnings_test_either_side_of_its_limits():
