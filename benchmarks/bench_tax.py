@@ -17,6 +17,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks import scalar_tax
 from benchmarks.measure import Figure, peer_python, seconds
 from retireplan.law import Growth, Member, Place, assess, load_law, tax_rules
 
@@ -99,6 +100,27 @@ def on_a_plans_shapes() -> Iterator[Figure]:
     yield Figure("Tax and premiums, one couple's 50 years", each * 1000, "ms")
 
 
+def against_compiled_scalars() -> Iterator[Figure]:
+    years, rng = np.arange(30), np.random.default_rng(0)
+    rules = tax_rules(load_law(), Place(), 2030, len(years), Growth(2030, 1.01**years, 1.015**years))
+    pensions = (np.sort(rng.integers(800_000, 4_500_000, (10_000, 1)), axis=0) * 1.01**years).astype(np.int64)
+    laws, totals = scalar_tax.by_year(rules.window(-1, len(years))), np.empty_like(pensions)
+
+    def ours() -> np.ndarray:
+        found = assess(rules, [Member(date(1950, 6, 15), pension=pensions)])
+        return found.income_tax + found.resident_tax + found.social_insurance
+
+    compiled = partial(scalar_tax.charges, laws, pensions, totals)
+    compiling = cpu_seconds(compiled, repeats=1)
+    np.testing.assert_array_equal(totals, ours())
+    arrays, scalars = (1e9 * cpu_seconds(work) / pensions.size for work in (ours, compiled))
+    detail = f"{arrays:.0f} ns a year against {scalars:.0f} ns, after {compiling:.1f} s of compiling"
+    yield Figure(
+        "A lone pensioner's tax, against the same as compiled scalars", scalars / arrays, "times", detail=detail
+    )
+
+
 def run() -> Iterator[Figure]:
+    yield from against_compiled_scalars()
     yield from against_openfisca()
     yield from on_a_plans_shapes()

@@ -12,7 +12,7 @@ from retireplan.arrays import Flags, Floats, Ints, Yen, reals, round_yen
 from retireplan.household.flows.lines import NOTHING as NOTHING
 from retireplan.household.flows.lines import Terms, add, total
 from retireplan.household.flows.record import Record
-from retireplan.household.flows.timeline import along
+from retireplan.household.flows.timeline import along, in_runs
 from retireplan.household.inputs.history import Child
 from retireplan.language import Text
 from retireplan.law.calendar import FOR_LIFE, month_of
@@ -196,7 +196,7 @@ class BasicTier(Tier):
 
     @cached_property
     def own(self) -> Yen:
-        return benefits.claimed_pension(self.at_65, self.kept_increase, self.reduction()) * self.due
+        return in_runs(benefits.claimed_pension, self.at_65, self.kept_increase, self.reduction()) * self.due
 
     @cached_property
     def additional(self) -> Yen:
@@ -296,7 +296,9 @@ class EmployeesTier(Tier):
         record, (private_age, public_age) = self.record, self.record.special_ages
 
         def part(amount: Floats, at_claim: Floats, special_age: int) -> Yen:
-            reduced = benefits.reduced_pension(amount, at_claim, self.reduction(special_age), record.earnings_level)
+            reduced = in_runs(
+                benefits.reduced_pension, amount, at_claim, self.reduction(special_age), record.earnings_level
+            )
             return reduced * self._due_from(special_age)
 
         whole, whole_then = record.earnings_through(self._counted), record.earnings_through(self.filed - 1)
@@ -353,7 +355,7 @@ class EmployeesTier(Tier):
         if not self.kept_increase.any():
             return NOTHING
         at_65 = self.earnings_at_65, self.transitional_at_65
-        return benefits.deferral_addition(*at_65, self.kept_increase, self.payment_rate) * self.due
+        return in_runs(benefits.deferral_addition, *at_65, self.kept_increase, self.payment_rate) * self.due
 
     @cached_property
     def _out_of_public_service(self) -> Flags:

@@ -5,10 +5,11 @@ Arrays have the axes (case, claim, time). A case is one economy or one household
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from functools import lru_cache
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,7 @@ TAX_LAG = 2
 _YEARS_OF_CONTINUED_COVER = TAX_LAG + 3
 """How long ago a job can have ended whose 任意継続 still bears on the plan."""
 _ECONOMIES_KEPT = 32
+_TOO_SMALL_FOR_RUNS = 30_000
 CENTRAL_OUTLOOK = "past30"
 
 
@@ -216,6 +218,20 @@ def along(values: NDArray[Any], positions: Ints) -> NDArray[Any]:
     return values.take(
         positions if len(values) == 1 else positions + np.arange(0, values.size, values.shape[-1])[:, None, None]
     )
+
+
+def in_runs(rule: Callable[..., NDArray[Any]], *given: Any) -> NDArray[Any]:
+    """`rule(*given)`, worked out once for each run of months in which nothing that is given by month changes.
+
+    That is mostly a fiscal year, so it saves the most where many claims or cases share the months.
+    """
+    if np.broadcast(*given).size < _TOO_SMALL_FOR_RUNS:
+        return rule(*given)
+    monthly = [np.ndim(each) > 0 and each.shape[-1] > 1 for each in given]
+    changes = [(each[..., 1:] != each[..., :-1]) for each in compress(given, monthly)]
+    opens = np.append(True, np.any([each.reshape(-1, each.shape[-1]).any(0) for each in changes], axis=0))
+    found = rule(*(each[..., opens] if by_month else each for each, by_month in zip(given, monthly, strict=True)))
+    return found.take(opens.cumsum() - 1, axis=-1, mode="clip")
 
 
 def by_year(monthly: NDArray[Any]) -> NDArray[Any]:

@@ -32,7 +32,7 @@ from retireplan.law.assessment import Assessment, Member, Rules, assess
 from retireplan.law.calendar import FOR_LIFE, OCTOBER, month_of, payment_month
 from retireplan.law.pension.reforms import unhonoured
 from retireplan.law.steps import Line
-from retireplan.law.taxpayer.whole_yen import at_most
+from retireplan.law.taxpayer.whole_yen import at_most, years_outermost
 from retireplan.parallel import cached_property
 
 INCOMES = ("salary", "basic_pension", "employees_pension", "survivor_pension", "lump_sum", "other_income")
@@ -305,7 +305,8 @@ class Flows:
     @cached_property
     def take_home(self) -> Yen:
         """The six incomes less the three charges, in full shape."""
-        total = add(self.columns[name] for name in INCOMES) - add(self.columns[name] for name in CHARGES)
+        incomes, charges = (add(years_outermost(self.columns[name]) for name in each) for each in (INCOMES, CHARGES))
+        total = incomes - charges
         cases = max(
             len(self.household.clients), len(self.timeline.economy), *(np.size(life.death) for life in self.lives)
         )

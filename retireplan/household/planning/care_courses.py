@@ -28,7 +28,7 @@ class CareOutlook:
 
 def care_outlooks(futures: Futures, choice: Choice) -> list[CareOutlook]:
     client, found = futures.household.client, []
-    bills = care_bills(futures.household.flows(Choices.of([choice])))[:, 0, 0]
+    bills = np.array(care_bills(futures.household.flows(Choices.of([choice]))))[:, 0, 0]
     for who, (person, care) in enumerate(zip(client.person, futures.cares, strict=True)):
         alive, years = survival(client, person), np.arange(futures.groups.alive.shape[1])
         if care:

@@ -99,7 +99,7 @@ class Futures:
     def _yearly(self, flows: Flows) -> Floats:
         """(take-home and then any care bills, case, choice, year)"""
         if any(self.cares) and not self.exact:
-            return np.concatenate([flows.take_home[None], care_bills(flows)])
+            return np.array([flows.take_home, *care_bills(flows)])
         return flows.take_home[None].astype(np.float64)
 
     def while_all_live(self, choices: Choices) -> tuple[Floats, Waits]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 
@@ -19,6 +18,7 @@ from retireplan.household.risk.lifespans import FirstDeath
 from retireplan.household.risk.returns import interest
 from retireplan.household.risk.tables import Groups
 from retireplan.law.calendar import FOR_LIFE
+from retireplan.law.taxpayer.whole_yen import years_outermost
 from retireplan.parallel import Progress, map_threads, no_progress
 
 _ROWS_AT_ONCE = 2_000
@@ -76,11 +76,13 @@ def fill_after_deaths(
     map_threads(fill, list(_runs(deaths, max(_ROWS_AT_ONCE // len(choices), 1))), progress)
 
 
-def care_bills(flows: Flows) -> Floats:
-    """(bill, case, choice, year): each person's own co-payment for a month at home and in a facility, above the usual
+def care_bills(flows: Flows) -> list[Floats]:
+    """As (case, choice, year): each person's own co-payment for a month at home and in a facility, above the usual
     one, at the start's prices. It is negative where a low ceiling applies."""
-    prices, bills = flows.timeline.prices[..., flows.timeline.lead + flows.since :], []
-    for member, place in itertools.product(flows.assessment.members, ("service_at_home", "service_in_facility")):
-        own = np.minimum(risk_figure(place) * flows.shown(member.care_copay), flows.shown(member.care_ceiling) / prices)
-        bills.append(np.broadcast_to(own - risk_figure("surveyed_copay") * risk_figure(place), flows.take_home.shape))
-    return np.array(bills)
+    prices, places = years_outermost(flows.shown(flows.timeline.prices)), ("service_at_home", "service_in_facility")
+    bills = []
+    for member in flows.assessment.members:
+        share, ceiling = flows.shown(member.care_copay), flows.shown(member.care_ceiling) / prices
+        for cost in map(risk_figure, places):
+            bills.append(np.minimum(cost * share, ceiling) - risk_figure("surveyed_copay") * cost)
+    return [np.broadcast_to(each, flows.take_home.shape) for each in bills]

@@ -47,7 +47,8 @@ def simulated_risk(
         flows = household.flows(choices, death.deaths)
         take_home = TakeHome.whole(savings, flows.take_home).waiting(waits.year, waits.slack)
         if any(futures.cares):
-            take_home = replace(take_home, adjustments=np.ascontiguousarray(-care_bills(flows).transpose(2, 1, 0, 3)))
+            saved = np.stack([-bill.swapaxes(0, 1) for bill in care_bills(flows)], axis=2)
+            take_home = replace(take_home, adjustments=np.ascontiguousarray(saved))
         groups = groups_of(household, [death], np.tile(death.alive / each, (len(which), 1)))
         normals = rng.standard_normal((len(which), 1, dimensions(years)))
         normals[:, 0, :years] = standard[which]

@@ -24,7 +24,7 @@ class Drawn(NamedTuple):
 
 
 def old_age_or_survivor(old_age: Yen, top_up: Yen, survivor_alone: Yen) -> Drawn:
-    """Both old-age tiers with any `top_up`, or the survivor's pensions alone."""
+    """Both old-age tiers with any `top_up`, or the survivor's pensions alone (国民年金法20条, 厚生年金保険法38条)."""
     keeps = (survivor_alone < old_age + top_up) | (survivor_alone == 0)
     return Drawn(keeps, keeps, np.where(keeps, top_up, survivor_alone), np.zeros((1, 1, 1), dtype=np.int64))
 
@@ -32,7 +32,10 @@ def old_age_or_survivor(old_age: Yen, top_up: Yen, survivor_alone: Yen) -> Drawn
 def or_disability(
     drawn: Drawn, old_age: Yen, with_employees: Yen, top_up: Yen, disability: tuple[Yen, Yen], from_65: Flags
 ) -> Drawn:
-    """What is `drawn`, or both parts of a `disability` pension, or from 65 its 基礎 `with_employees` and `top_up`."""
+    """What is `drawn`, or both parts of a `disability` pension, or from 65 its 基礎 `with_employees` and `top_up`.
+
+    The last is allowed by 国民年金法附則9条の2の4 and 厚生年金保険法附則17条.
+    """
     basic, employees = disability
     otherwise, whole = old_age * drawn.basic + drawn.survivor, basic + employees
     mixed = (basic + with_employees + top_up) * (from_65 & (basic > 0))

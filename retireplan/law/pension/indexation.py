@@ -64,7 +64,7 @@ def partial_slide(slide: ArrayLike, share: ArrayLike) -> Factors:
 def revisions(
     wages: ArrayLike, prices: ArrayLike, slide: ArrayLike, sliding: ArrayLike = True, carried: ArrayLike = 1.0
 ) -> Revisions:
-    """Successive years' revisions of one tier, starting with the unused slide `carried`.
+    """Successive years' revisions of one tier, starting with the unused slide `carried` (国民年金法27条の2〜27条の5).
 
     `sliding` marks the years of the 調整期間. Outside it nothing is cut, and what was carried over lapses.
     """

@@ -94,7 +94,10 @@ def survivor_base(
 
 
 def survivor_occupational(addition: ArrayLike, death: ArrayLike, rules: PensionRules) -> Yen:
-    """The survivor's share of 経過的職域加算額, which falls for deaths from October 2025. It is unconfirmed."""
+    """The survivor's share of 経過的職域加算額, which falls for deaths from October 2025.
+
+    It is unconfirmed (平成24年法律第63号附則36条, 60条).
+    """
     years, shares = np.array(rules.survivor_occupational_shares).T
     return round_yen(reals(addition) * shares[np.searchsorted(years, (reals(death) - OCTOBER) // 12, "right") - 1])
 

@@ -36,7 +36,10 @@ def payment_rate(earnings_at_65: ArrayLike, suspended: ArrayLike) -> Floats:
 
 
 def average_payment_rate(payment_rates: ArrayLike, waiting: ArrayLike = True) -> Floats:
-    """p, 平均支給率: the mean over the last axis's `waiting` months, M(65) + 1 to the claim. With none it is 1."""
+    """p, 平均支給率: the mean over the last axis's `waiting` months, M(65) + 1 to the claim.
+
+    With none it is 1 (厚生年金保険法施行令3条の5の2第2項).
+    """
     lost, waits = np.broadcast_arrays(1 - reals(payment_rates), np.asarray(waiting, dtype=bool))
     return reals(1 - lost.sum(axis=-1, where=waits) / np.maximum(waits.sum(axis=-1), 1))
 
