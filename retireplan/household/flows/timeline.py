@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from retireplan.arrays import Floats, Ints, reals
+from retireplan.arrays import Floats, Ints, Yen, reals
 from retireplan.economy.official import Economy, basic_index, outlook_economy, own_revisions
 from retireplan.household.inputs.checks import LAST_AGE, drawn_ages
 from retireplan.household.inputs.client import SIMULATED, Assumptions, Client
@@ -220,7 +220,7 @@ def along(values: NDArray[Any], positions: Ints) -> NDArray[Any]:
     )
 
 
-def in_runs(rule: Callable[..., NDArray[Any]], *given: Any) -> NDArray[Any]:
+def in_runs(rule: Callable[..., Yen], *given: Any) -> Yen:
     """`rule(*given)`, worked out once for each run of months in which nothing that is given by month changes.
 
     That is mostly a fiscal year, so it saves the most where many claims or cases share the months.
@@ -231,7 +231,7 @@ def in_runs(rule: Callable[..., NDArray[Any]], *given: Any) -> NDArray[Any]:
     changes = [(each[..., 1:] != each[..., :-1]) for each in compress(given, monthly)]
     opens = np.append(True, np.any([each.reshape(-1, each.shape[-1]).any(0) for each in changes], axis=0))
     found = rule(*(each[..., opens] if by_month else each for each, by_month in zip(given, monthly, strict=True)))
-    return found.take(opens.cumsum() - 1, axis=-1, mode="clip")
+    return np.asarray(found.take(opens.cumsum() - 1, axis=-1, mode="clip"))
 
 
 def by_year(monthly: NDArray[Any]) -> NDArray[Any]:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from retireplan.arrays import Floats, Ints, Yen
+from retireplan.arrays import Flags, Floats, Ints, Yen
 from retireplan.economy.official import Economy
 from retireplan.errors import InputError
 from retireplan.household.flows.back_pay import Reassessment
@@ -34,6 +34,8 @@ from retireplan.law.pension.reforms import unhonoured
 from retireplan.law.steps import Line
 from retireplan.law.taxpayer.whole_yen import at_most, years_outermost
 from retireplan.parallel import cached_property
+
+Yearly = TypeVar("Yearly", Yen, Floats, Flags)
 
 INCOMES = ("salary", "basic_pension", "employees_pension", "survivor_pension", "lump_sum", "other_income")
 CHARGES = ("income_tax", "resident_tax", "social_insurance")
@@ -188,7 +190,7 @@ class Flows:
     def assessed_years(self) -> slice:
         return slice(0 if self._back_pay else self._first_assessed, len(self.timeline.years))
 
-    def shown(self, yearly: Yen) -> Yen:
+    def shown(self, yearly: Yearly) -> Yearly:
         """The years that were asked for, of an array that ends with the plan."""
         yearly = yearly[(None,) * (3 - yearly.ndim)]  # A charge that no claim changes may lack the leading axes.
         return yearly[..., -(len(self.timeline.years) - self.timeline.lead - self.since) :]

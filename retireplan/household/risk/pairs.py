@@ -93,7 +93,7 @@ class Pairs:
         found = interactions.take(his[:, None] + hers)
         found += alone[:count, None]
         found += alone[count:-1] - alone[-1]
-        return found.reshape(-1, years)
+        return reals(found.reshape(-1, years))
 
     def at_first_sight(self) -> tuple[TakeHome, Waits]:
         added, waits = self._added

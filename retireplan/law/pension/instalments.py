@@ -16,7 +16,7 @@ def paid_by_year(annual_by_benefit_month: ArrayLike) -> Yen:
     Each instalment is rounded down. What those from April to February dropped is added in February, if anything is
     paid then. The instalments before the first February are taken to have been at the first month's amount.
     """
-    annual = np.require(annual_by_benefit_month, np.int64, "CW")
+    annual = np.require(annual_by_benefit_month, np.int64, ["C", "W"])
     n_years, left = divmod(annual.shape[-1], 12)
     if left or not n_years:
         raise ValueError(f"The last axis must hold whole years of months, not {annual.shape[-1]}.")
