@@ -106,7 +106,7 @@ class Scales:
             futures, best = whole.futures, whole.best
         else:
             futures = self._futures(alternative, precision)
-            (best,) = score(futures, [estimate.choice])
+            best, *_ = score(futures, [estimate.choice, *filter(None, [estimate.held])])
         outcome, (base, before) = Appraisal.of(futures, best, alternative.moves_risk), self._base(precision)
         old, new, others = self.plan.best.choice, best.choice, spending_in(futures)
 

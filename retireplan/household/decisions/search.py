@@ -109,6 +109,9 @@ def find_decisions(plan: Plan, planner: Callable[[Client], Plan], progress: Prog
     for done, question in enumerate(questions, 1):
         if found := _finalists(scales, question):
             finalists[question] = found
+            for each in found:
+                scales.weigh(each, Precision.QUICK)
+        scales.screen.forget_trials()
         progress(25 * done // len(questions), 100)
 
     leading = _most_needed(scales, finalists)

@@ -26,6 +26,7 @@ from retireplan.language import Text, join
 from retireplan.parallel import cached_property
 
 QUICK_PATHS = 1_200
+_YEARS_MERGED = 16
 _PLAIN = ((65, 65), (67, 67), (70, 70), (72, 72), (75, 75), (70, 65), (75, 65), (65, 70))
 _SHIFTS = ((1, 0), (0, 1), (1, 1), (2, 2), (2, 0), (0, 2))
 _DIP = 0.02
@@ -152,6 +153,7 @@ class Screen:
 
     plan: Plan
     _known: dict[Alternative, Estimate | None] = field(default_factory=dict)
+    _trials: dict[Alternative, Trial] = field(default_factory=dict)
 
     @cached_property
     def _client(self) -> Client:
@@ -159,13 +161,20 @@ class Screen:
 
     @cached_property
     def _base(self) -> Trial:
-        return Trial(Futures(Household.of(self._client), self.plan.futures), self.plan.best.choice)
+        return Trial(Futures(Household.of(self._client), self.plan.futures, _YEARS_MERGED), self.plan.best.choice)
 
     def _trial(self, alternative: Alternative) -> Trial:
-        client = self._client.changed(alternative.settings)
-        is_alike = (client.loan, client.assumptions) == (self._client.loan, self._client.assumptions)
-        source = self._base.futures if is_alike else None
-        return Trial(_SharingPaths(Household.of(client), self.plan.futures, source=source), self._base.advice)
+        if alternative not in self._trials:
+            client = self._client.changed(alternative.settings)
+            is_alike = (client.loan, client.assumptions) == (self._client.loan, self._client.assumptions)
+            source = self._base.futures if is_alike else None
+            futures = _SharingPaths(Household.of(client), self.plan.futures, _YEARS_MERGED, source=source)
+            self._trials[alternative] = Trial(futures, self._base.advice)
+        return self._trials[alternative]
+
+    def forget_trials(self) -> None:
+        """Free their tables. The estimates stay."""
+        self._trials.clear()
 
     def estimate(self, alternative: Alternative) -> Estimate | None:
         """None where its settings contradict the rest of the file."""

@@ -52,6 +52,8 @@ class Futures:
     household: Household
     exact: Futures | None = None
     """Where this is a rough copy for screening a couple's claims: the original."""
+    years_merged: int = _ROUGH_YEARS
+    """In a rough copy, one first death stands for those of so many years."""
     _known: dict[Choice, tuple[_Table, int]] = field(default_factory=dict)
     _draws: dict[tuple[int, int], list[Paths]] = field(default_factory=dict)
 
@@ -62,7 +64,7 @@ class Futures:
 
     @cached_property
     def deaths(self) -> Sequence[FirstDeath]:
-        return merged(self.exact.deaths, _ROUGH_YEARS) if self.exact else first_deaths(self.household.client)
+        return merged(self.exact.deaths, self.years_merged) if self.exact else first_deaths(self.household.client)
 
     @cached_property
     def groups(self) -> Groups:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from statistics import NormalDist
 
 import numpy as np
@@ -34,7 +35,12 @@ def care_of(client: Client, person: Person) -> Care | None:
     if not (client.risks and client.risks.care) or person.care_from is not None:
         return None
     age = round(client.start_year - month_reached(person.born, 0) / 12)
-    return Care(person.sex, age, table_survival(client, person))
+    return _care(person.sex, age, tuple(table_survival(client, person).tolist()))
+
+
+@lru_cache(maxsize=4)  # A what-if seldom changes the people.
+def _care(sex: str, age: int, survival: tuple[float, ...]) -> Care:
+    return Care(sex, age, np.array(survival))
 
 
 def dimensions(years: int) -> int:
