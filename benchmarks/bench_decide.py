@@ -1,12 +1,8 @@
 """The `decide` command against the same client's `plan`, for the examples and for clients with every decision open."""
 
-import os
-import subprocess
-import sys
 from collections.abc import Iterator
-from pathlib import Path
 
-from benchmarks.measure import ROOT, Figure, seconds
+from benchmarks.measure import PROGRAM, ROOT, Figure, command, in_turn
 
 _MONEY = '{amount = "2,000万", age = 60, service_years = 35, forms = "all", annuity_interest = "1.5%"}'
 _DC = '{kind = "dc", amount = "700万", age = 60, service_years = 15}'
@@ -26,18 +22,9 @@ CLIENTS = {
 }
 
 
-def _cpu() -> float:
-    return os.times().children_user + os.times().children_system
-
-
-def _timed(command: str, file: str, settings: list[str], repeats: int) -> float:
-    arguments = [Path(sys.executable).with_name("retireplan"), command, ROOT / "data" / "clients" / f"{file}.toml"]
-    arguments += [part for setting in settings for part in ("--set", setting)]
-    return seconds(lambda: subprocess.run(arguments, check=True, capture_output=True), repeats, _cpu)
-
-
 def run() -> Iterator[Figure]:
     for name, (file, settings, most) in CLIENTS.items():
-        plan, decide = _timed("plan", file, settings, 2), _timed("decide", file, settings, 1)
-        detail = f"{decide:.1f} CPU s against {plan:.1f}"
-        yield Figure(f"`decide` against `plan`: {name}", decide / plan, "×", at_most=most, detail=detail)
+        given = [ROOT / "data" / "clients" / f"{file}.toml", *(part for each in settings for part in ("--set", each))]
+        plan, decide = (command(PROGRAM, verb, *given) for verb in ("plan", "decide"))
+        ratio, taken = in_turn(decide, plan, repeats=3)
+        yield Figure(f"`decide` against `plan`: {name}", ratio, "×", at_most=most, detail=f"{taken:.1f} s")

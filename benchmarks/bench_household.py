@@ -1,17 +1,28 @@
 """The wealth kernel, a whole plan, and a plan on simulated economies."""
 
 import os
-import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from pathlib import Path
+from statistics import median
 
 import numpy as np
 
 import retireplan
-from benchmarks.measure import ROOT, Figure, one_core, peak_megabytes, peer_python, seconds
+from benchmarks.measure import (
+    AN_IMPORT,
+    PROGRAM,
+    ROOT,
+    Figure,
+    command,
+    in_turn,
+    one_core,
+    peak_megabytes,
+    peer_python,
+    seconds,
+    timed,
+)
+from retireplan.household.flows import yearly
 from retireplan.household.flows.yearly import Household
 from retireplan.household.planning.search import lawful_choices, proposals
 from retireplan.household.risk.futures import Futures
@@ -54,18 +65,19 @@ def kernel() -> Iterator[Figure]:
 
 
 def commands() -> Iterator[Figure]:
-    def timed(*command, repeats=5, **options) -> float:
-        return seconds(lambda: subprocess.run(command, check=True, capture_output=True, **options), repeats)
-
-    program, imports = Path(sys.executable).with_name("retireplan"), timed(sys.executable, "-c", "import numpy, numba")
     for name, file, most in (("One person's", "single", 4), ("A couple's", "couple", 8)):
-        plan, whole = (timed(program, "plan", CLIENTS / f"{file}.toml", *flags) for flags in ((), ("--json",)))
-        detail = f"{plan:.2f} s; {whole / imports:.1f} with --json, which adds every option and finding"
-        yield Figure(f"{name} whole `plan`, in imports", plan / imports, "×", at_most=most, detail=detail)
-    with tempfile.TemporaryDirectory() as empty:
-        first = timed(program, "plan", CLIENTS / "single.toml", repeats=1, env=os.environ | {"NUMBA_CACHE_DIR": empty})
-    yield Figure("The first `plan` after an install, in imports", first / imports, "×", detail=f"{first:.1f} s")
-    yield Figure("`--help`, in imports", timed(program, "--help") / imports, "×", at_most=1)
+        plan = (PROGRAM, "plan", CLIENTS / f"{file}.toml")
+        (ratio, taken), (whole, _) = (in_turn(command(*plan, *flags), AN_IMPORT) for flags in ((), ("--json",)))
+        detail = f"{taken:.2f} s; {whole:.1f} with --json, which adds every option and finding"
+        yield Figure(f"{name} whole `plan`, in imports", ratio, "×", at_most=most, detail=detail)
+
+    def first_plan() -> None:
+        with tempfile.TemporaryDirectory() as empty:
+            command(PROGRAM, "plan", CLIENTS / "single.toml", env=os.environ | {"NUMBA_CACHE_DIR": empty})()
+
+    ratio, taken = in_turn(first_plan, AN_IMPORT, repeats=3)
+    yield Figure("The first `plan` after an install, in imports", ratio, "×", detail=f"{taken:.1f} s")
+    yield Figure("`--help`, in imports", in_turn(command(PROGRAM, "--help"), AN_IMPORT)[0], "×", at_most=1)
     for name, file, paths, limit in (
         ("`plan`, 10,000 paths", "single", 10_000, 500),
         ("`plan`, 200,000 paths", "single", 200_000, 500),
@@ -77,17 +89,25 @@ def commands() -> Iterator[Figure]:
 
 
 def against_manyfutures() -> Iterator[Figure]:
-    command = [peer_python("manyfutures==0.2.0"), ROOT / "benchmarks" / "peer_manyfutures.py"]
-    peer = float(subprocess.run(command, check=True, capture_output=True, text=True).stdout)
+    """The two take turns, and the median ratio is given."""
+    peer = command(peer_python("manyfutures==0.2.0"), ROOT / "benchmarks" / "peer_manyfutures.py")
     client = retireplan.load_client(CLIENTS / "single.toml", {"assumptions.outlook": "simulated"})
     retireplan.plan(client.changed({"assumptions.paths": 100}))
-    with one_core():  # As the peer runs.
-        began = time.process_time()
-        plan = retireplan.plan(client.changed({"assumptions.paths": 4_000}))
-        cpu = time.process_time() - began
-    rate = len(plan.options) * plan.paths * len(plan.best.risk_by_year) / cpu
-    detail = f"{cpu:.0f} CPU s for 166 claims on 4,000 economies, their simulation included; the peer does {peer:.1e}"
-    yield Figure("Taxed path-years a second against manyfutures, one core", rate / peer, "×", 4, detail=detail)
+    theirs, ours, shares = [], [], []
+    for _ in range(3):
+        theirs.append(float(peer().stdout))
+        with one_core(), timed(yearly, "assess") as in_tax:  # One core, as the peer runs.
+            began = time.process_time()
+            plan = retireplan.plan(client.changed({"assumptions.paths": 4_000}))
+            cpu = time.process_time() - began
+        ours.append(len(plan.options) * plan.paths * len(plan.best.risk_by_year) / cpu)
+        shares.append(sum(in_tax) / cpu)
+    detail = (
+        f"{median(ours):.1e} against {median(theirs):.1e}, for 166 claims on 4,000 economies with their simulation; "
+        f"{median(shares):.0%} of the time is tax and premiums"
+    )
+    ratio = median(np.divide(ours, theirs))
+    yield Figure("Taxed path-years a second against manyfutures, one core", ratio, "×", 4, detail=detail)
 
 
 def run() -> Iterator[Figure]:

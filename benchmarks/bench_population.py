@@ -15,7 +15,7 @@ from retireplan.population import population_risk
 from survey.deferral.questionnaire import CHOICES
 
 SCALING_PATHS = 1_000
-COUPLES = 100
+COUPLES = 200
 
 
 def write_panel(path: Path, rows: int, accept_all: bool = False, married: bool = False) -> Path:
@@ -73,10 +73,15 @@ def run() -> Iterator[Figure]:
                 yield Figure(f"Warm plan ÷ a household in a population{label}", warm / each, "×", 20, detail=detail)
 
             population_risk(write_panel(folder / "couples.csv", 3, married=True))
-            each = _per_household(write_panel(folder / "couples.csv", COUPLES, married=True), COUPLES)
-            detail = f"{each * 1e3:.0f} ms each of {COUPLES}, with every first death; they share no calendar"
+            couple, alone = (
+                _per_household(write_panel(folder / "few.csv", COUPLES, married=m), COUPLES) for m in (True, False)
+            )
+            detail = (
+                f"{couple * 1e3:.0f} ms each of {COUPLES}, with every first death; {couple / alone:.1f} against as few "
+                f"singles, who seldom share a calendar and take {alone * 1e3:.0f} ms"
+            )
             yield Figure(
-                "A couple in a population, in single households", each / costs[0], "×", at_most=10, detail=detail
+                "A couple in a population, in single households", couple / costs[0], "×", at_most=10, detail=detail
             )
 
         small, large = (_whole_command(write_panel(folder / "panel.csv", rows), folder) for rows in (10_000, 100_000))

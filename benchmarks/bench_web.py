@@ -6,12 +6,13 @@ import subprocess
 import sys
 import time
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from datetime import date, timedelta
 from pathlib import Path
 
 import httpx
 
-from benchmarks.measure import ROOT, Figure, seconds
+from benchmarks.measure import AN_IMPORT, ROOT, Figure, in_turn, seconds
 from tests.web.live import answered, served
 
 SINGLE, COUPLE = (ROOT / "data" / "clients" / f"{name}.toml" for name in ("single", "couple"))
@@ -32,11 +33,20 @@ def _wait(http: httpx.Client, route: str, **request: object) -> float:
 
 def _a_couple(http: httpx.Client) -> Iterator[Figure]:
     """From the request to all that the page first shows, with `[risks]` and the guardrail."""
-    imports = seconds(lambda: subprocess.run([sys.executable, "-c", "import numpy, numba"], check=True), 5)
-    _wait(http, "answer", client=(couple := _client(COUPLE)) | {"savings": 13_900_000})
-    taken = statistics.median(_wait(http, "answer", client=couple | {"savings": 14_010_000 + n}) for n in range(5))
-    detail = f"median {taken:.2f} s of five new searches, against {imports:.2f} s at best"
-    yield Figure("A couple on the warm page, in imports", taken / imports, "×", at_most=3, detail=detail)
+    couple, count = _client(COUPLE), itertools.count(1)
+    (his, hers), born = couple["person"], date.fromisoformat(couple["person"][0]["born"])
+
+    def search(name: str, change: Callable[[int], dict], **target: float) -> Figure:
+        def ask() -> None:
+            _wait(http, "answer", client=couple | {"person": [his | change(next(count)), hers]})
+
+        ask()
+        ratio, taken = in_turn(ask, AN_IMPORT)
+        return Figure(f"{name} on the warm page, in imports", ratio, "×", detail=f"{taken:.2f} s", **target)
+
+    yield search("A couple", lambda n: {"earnings_pension": his["earnings_pension"] + 1_000 * n}, at_most=3)
+    # Other ages need fresh paths, and their own tables of care.
+    yield search("A couple of new ages", lambda n: {"born": str(born - timedelta(days=31 * n))})
 
 
 def _what_ifs(http: httpx.Client) -> Iterator[Figure]:

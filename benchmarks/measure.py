@@ -8,7 +8,12 @@ import venv
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
 from pathlib import Path
+from statistics import median
+from typing import Any
+from unittest.mock import patch
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -42,10 +47,43 @@ def seconds(work: Callable[[], object], repeats: int = 3, clock: Callable[[], fl
     return min(times)
 
 
+def in_turn(work: Callable[[], object], unit: Callable[[], object], repeats: int = 7) -> tuple[float, float]:
+    """The wait for `work` in units, and in seconds: each the median of several runs.
+
+    A shared machine's speed drifts, so each run is set against the units just before and after it.
+    """
+    units, times = [seconds(unit, 1)], []
+    for _ in range(repeats):
+        times.append(seconds(work, 1))
+        units.append(seconds(unit, 1))
+    return median(2 * taken / sum(around) for taken, around in zip(times, pairwise(units), strict=True)), median(times)
+
+
+def command(*arguments: object, **options: Any) -> Callable[[], object]:
+    return partial(subprocess.run, [*map(str, arguments)], check=True, capture_output=True, **options)
+
+
+PROGRAM = Path(sys.executable).with_name("retireplan")
+AN_IMPORT = command(sys.executable, "-c", "import numpy, numba")
+
+
+@contextmanager
+def timed(module: object, name: str) -> Iterator[list[float]]:
+    """The CPU seconds of each call of one of a module's functions."""
+    function, times = getattr(module, name), []
+
+    def timing(*arguments: Any) -> Any:
+        began = time.process_time()
+        result = function(*arguments)
+        times.append(time.process_time() - began)
+        return result
+
+    with patch.object(module, name, timing):
+        yield times
+
+
 @contextmanager
 def one_core() -> Iterator[None]:
-    from unittest.mock import patch
-
     from threadpoolctl import threadpool_limits
 
     with patch.dict(os.environ, NUMBA_NUM_THREADS="1"), threadpool_limits(1):

@@ -88,12 +88,15 @@ def what_if(
     return vary(advised, choice or advised.best.choice, variations, progress)
 
 
-def decide(client: Client | Plan, progress: Progress = no_progress) -> Decisions:
-    """Price each other decision that is open to the client as the change in the spending that can be kept up."""
+def decide(client: Client | Plan, progress: Progress = no_progress, *, exact: bool = False) -> Decisions:
+    """Price each other decision that is open to the client as the change in the spending that can be kept up.
+
+    With `exact`, every answer gets a whole plan. Otherwise those that matter least may be estimates.
+    """
     from retireplan.household.decisions.search import find_decisions
 
     progress(0, 100)
-    return find_decisions(client if isinstance(client, Plan) else plan(client), plan, progress)
+    return find_decisions(client if isinstance(client, Plan) else plan(client), plan, progress, exact)
 
 
 def write_example_client(path: str | Path, couple: bool = False) -> None:

@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from typing import Annotated
+
+import typer
+
 from retireplan.cli.common import JsonFlag, LangOption, OutFiles, SetOption, new_group, progress_bar, show
 from retireplan.cli.household import ClientFile, ClientPaths, ClientSeed, open_client
 from retireplan.language import Text
@@ -13,6 +17,9 @@ app = new_group("Price a client's other decisions.")
 def decide(
     client_file: ClientFile,
     overrides: SetOption = None,
+    exact: Annotated[
+        bool, typer.Option("--exact", help="Give every answer a whole plan, so that none is an estimate. It is slower.")
+    ] = False,
     seed: ClientSeed = None,
     paths: ClientPaths = None,
     as_json: JsonFlag = False,
@@ -28,5 +35,5 @@ def decide(
 
     client, inputs = open_client(client_file, overrides, out, seed, paths)
     with progress_bar(Text("Trying each decision", "選択肢を比較しています")) as progress:
-        result = advice.decide(client, progress)
+        result = advice.decide(client, progress, exact=exact)
     show(decisions_report(result), as_json, out, inputs)

@@ -21,8 +21,9 @@ _SHARE_STEP, _LEAST_STEP = 0.2, 0.05
 
 def _claimants(client: Client, loan: Loan) -> list[int]:
     """Whose housing-loan credit rests on this loan."""
-    holders = [who for who, person in enumerate(client.person) if person.housing_loan_credit]
-    return [who for who in holders if loan.kind == "home" and loan.person in (None, who + 1)]
+    return [
+        who for who, person in enumerate(client.person) if person.housing_loan_credit and loan.earns_credit_for(who)
+    ]
 
 
 def _last_year_of_credit(household: Household, who: int) -> int:
@@ -30,7 +31,6 @@ def _last_year_of_credit(household: Household, who: int) -> int:
 
 
 def _repayment(household: Household, number: int, year: int, part: float) -> Alternative:
-    """The credit is a share of each year's closing balance, so it goes with the balance."""
     client, key = household.client, f"loan.{number}"
     loan = client.loan[number - 1]
     owed = loan.model_copy(update={"repay_year": year, "repay_amount": None}).schedule(client.start_year).repaid
@@ -45,12 +45,7 @@ def _repayment(household: Household, number: int, year: int, part: float) -> Alt
             "Repay {amount} at the end of {year}, to end it sooner", "{year}年末に{amount}を繰上げ返済する（期間短縮）"
         )
     ).format(amount=about_yen(amount), year=year)
-    for who in _claimants(client, loan):
-        person = f"person.{who + 1}"
-        if year <= _last_year_of_credit(household, who):
-            cut = f"{person}.housing_loan_credit={client.person[who].housing_loan_credit * (1 - part):.0f}"
-            settings.append(f"{person}.housing_loan_until={year - 1}" if part == 1 else cut)
-    if any("housing_loan" in setting for setting in settings):
+    if any(year <= _last_year_of_credit(household, who) for who in _claimants(client, loan)):
         words += Text(", giving up the tax credit on it", "（その分の住宅ローン控除はなくなります）")
     return Alternative(tuple(settings), words, 12 * (year + 1) + 11)
 
@@ -69,8 +64,7 @@ def _repayments(household: Household, number: int, worth: Worth) -> list[Alterna
     wanted = {*range(start, start + _FIRST_YEARS), *range(start, last, _LATER_STEP), credited + 1, *arrivals}
     years = sorted(year for year in wanted if start <= year <= last)
     whole = [_repayment(household, number, y, 1) for y in years if (y, None) != (loan.repay_year, loan.repay_amount)]
-    # A credit is one amount for all its years, so it can be cut only from the first.
-    in_part = [year for year in years if year in (start, credited + 1, *arrivals) and not start < year <= credited]
+    in_part = [year for year in years if year in (start, credited + 1, *arrivals)]
     parts = [_repayment(household, number, year, part) for year in in_part for part in _PARTS]
     never = Alternative(
         (f"loan.{number}.repay_year=", f"loan.{number}.repay_amount="), Text("Do not repay early", "繰上げ返済をしない")

@@ -41,8 +41,8 @@ class _Allowance(NamedTuple):
 
 
 _ALLOWANCES = {
-    (1, False): _Allowance(12.5, (0.09, 0.3, 1.0), 3),
-    (2, False): _Allowance(11.5, (0.04, 0.1, 1.0), 3),
+    (1, False): _Allowance(13, (0.07, 0.3, 1.0), 3),
+    (2, False): _Allowance(14, (0.065, 0.2, 1.0), 3),
     (1, True): _Allowance(3, (0.0, 0.0, 1.0), 1),
     (2, True): _Allowance(7, (0.0, 0.0, 1.0), 1),
 }
@@ -62,6 +62,8 @@ class Scales:
     plan: Plan
     planner: Callable[[Client], Plan]
     """Makes a whole plan, as it made `plan`."""
+    exact: bool = False
+    """Whether every answer gets a whole plan, however long that takes."""
     _known: dict[tuple[Alternative, Precision], Revision] = field(default_factory=dict)
     _bases: dict[Precision, tuple[Appraisal, Spending]] = field(default_factory=dict)
 
@@ -73,8 +75,8 @@ class Scales:
         """Whether there is time for one more whole plan. Work is counted, so every machine gives the same result."""
         client, precisions = self.plan.client, [precision for _, precision in self._known]
         most, costs, least_plans = _ALLOWANCES[len(client.person), client.assumptions.outlook == SIMULATED]
-        spent = costs[Precision.QUICK] * self.screen.trials_made + sum(costs[precision] for precision in precisions)
-        return spent + 1 + kept_back <= most or precisions.count(Precision.EXACT) < least_plans
+        spent = costs[Precision.QUICK] * self.screen.trials_made + sum(costs[each] for each in precisions if each)
+        return self.exact or spent + 1 + kept_back <= most or precisions.count(Precision.EXACT) < least_plans
 
     def _futures(self, alternative: Alternative | None, precision: Precision) -> Futures:
         if precision == Precision.QUICK:

@@ -102,9 +102,11 @@ def _combination(scales: Scales, gaining: Finalists) -> Combination | None:
     return combination if combination.verdict == "gain" else None
 
 
-def find_decisions(plan: Plan, planner: Callable[[Client], Plan], progress: Progress = no_progress) -> Decisions:
+def find_decisions(
+    plan: Plan, planner: Callable[[Client], Plan], progress: Progress = no_progress, exact: bool = False
+) -> Decisions:
     """`planner` makes a whole plan, as it made `plan`."""
-    scales, questions = Scales(plan, planner), open_questions(plan.household)
+    scales, questions = Scales(plan, planner, exact), open_questions(plan.household)
     finalists: Finalists = {}
     for done, question in enumerate(questions, 1):
         if found := _finalists(scales, question):
@@ -139,7 +141,7 @@ def find_decisions(plan: Plan, planner: Callable[[Client], Plan], progress: Prog
         (place, each)
         for q, found in finalists.items()
         for place, each in enumerate(found)
-        if q.cost != "nothing" or not place
+        if q.cost != "nothing" or not place or exact
     ]
     for done, (_, each) in enumerate(sorted(rest, key=lambda pair: pair[0])):
         progress(72 + 28 * done // len(rest), 100)

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from retireplan.arrays import Floats, Ints
+from retireplan.arrays import Floats, Ints, reals
 from retireplan.household.flows.lines import NOTHING, add
 from retireplan.household.flows.national_record import BASIC
 from retireplan.household.inputs.fields import months
+from retireplan.household.inputs.loans import share_still_owed
 from retireplan.household.inputs.reliefs import DependentParent, Reliefs
 from retireplan.law.calendar import FOR_LIFE
 from retireplan.law.parameters import Law
@@ -40,6 +41,8 @@ class Span:
     """As a multiple of the start's."""
     last_month_worked: int = FOR_LIFE
     basic_claimed_in: int | Ints = FOR_LIFE
+    loan_left: Floats | float = 1.0
+    """The share of the home loans' balance that early repayments leave."""
 
     def month_of(self, age: float | None, otherwise: int = FOR_LIFE) -> int:
         return otherwise if age is None else self.birth + months(age)
@@ -69,12 +72,13 @@ def last_year_of_credit(reliefs: Reliefs, law: Law, start_year: int) -> int:
     return reliefs.housing_loan_until or first + int(law.value("housing_loan_years", date(first, 12, 31))) - 1
 
 
-def _housing_loan_credit(reliefs: Reliefs, span: Span) -> Ints | int:
+def _housing_loan_credit(reliefs: Reliefs, span: Span) -> Floats | int:
+    """It is a share of each year's closing balance (租税特別措置法41条), so it falls with an early repayment."""
     if not reliefs.housing_loan_credit:
         return 0
     last = last_year_of_credit(reliefs, span.law, span.start_year)
-    due: Ints = reliefs.housing_loan_credit * ((span.years >= (reliefs.moved_in or 0)) & (span.years <= last))
-    return due
+    is_due = (span.years >= (reliefs.moved_in or 0)) & (span.years <= last)
+    return reals(reliefs.housing_loan_credit * is_due * span.loan_left)
 
 
 def _parent(parent: DependentParent, at_home: bool, start_year: int) -> Parent:
@@ -114,7 +118,12 @@ def relieved(member: Member, reliefs: Reliefs, span: Span) -> Member:
 def _span(record: Record, years: slice) -> Span:
     timeline, retires = record.timeline, record.birth + months(record.person.retire_at or 0)
     start_year, prices = timeline.client.start_year, timeline.prices[..., years]
-    return Span(timeline.law, timeline.years[years], start_year, record.birth, prices, retires)
+    span = Span(timeline.law, timeline.years[years], start_year, record.birth, prices, retires)
+    who = int(record.spouse is not None and record.person is timeline.client.person[-1])
+    loans = [loan for loan in timeline.client.loan if loan.earns_credit_for(who)]
+    if not (record.person.housing_loan_credit and any(loan.repay_year for loan in loans)):
+        return span
+    return replace(span, loan_left=reals(share_still_owed(loans, start_year, span.years.tolist())))
 
 
 def with_reliefs(member: Member, life: Life, years: slice) -> Member:

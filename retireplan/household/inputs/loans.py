@@ -73,6 +73,31 @@ class Loan(Settings):
                 break
         return Schedule(payments, repaid, balances)
 
+    def year_end_balances(self, start_year: int, years: Sequence[int]) -> list[float]:
+        """After any early repayment. Those of years before the start are taken to be that of the start."""
+        _, repaid, balances = self.schedule(start_year)
+
+        def owed(year: int) -> float:
+            month = 12 * (year - start_year) + 11
+            if month < 0 or month >= len(balances):
+                return self.balance * (month < 0)
+            return max(balances[month] - repaid * (year == self.repay_year), 0.0)
+
+        return [owed(year) for year in years]
+
+    def earns_credit_for(self, who: int) -> bool:
+        """Whether the housing-loan credit of this person, counted from 0, rests on it."""
+        return self.kind == "home" and self.person in (None, who + 1)
+
+
+def share_still_owed(loans: Sequence[Loan], start_year: int, years: Sequence[int]) -> list[float]:
+    """At each year's end: what early repayments leave of the balance that would have been owed without them."""
+    unhurried = [loan.model_copy(update={"repay_year": None, "repay_amount": None}) for loan in loans]
+    owed, usual = (
+        zip(*(each.year_end_balances(start_year, years) for each in kind), strict=True) for kind in (loans, unhurried)
+    )
+    return [sum(left) / max(sum(whole), 1) for left, whole in zip(owed, usual, strict=True)]
+
 
 def misdated(loans: Sequence[Loan], start_year: int) -> Iterator[Problem]:
     message = Text(

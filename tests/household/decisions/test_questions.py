@@ -2,6 +2,7 @@
 
 import pytest
 
+from retireplan.household.decisions.savings import loan_questions
 from retireplan.household.decisions.search import open_questions
 from retireplan.household.flows.yearly import Household
 from tests.household.decisions.clients import EMPLOYEE, PERSON, client, money
@@ -63,9 +64,10 @@ def test_a_part_timer_may_join(salary, cost):
 def test_repaying_a_home_loan_ends_its_tax_credit():
     person = WORKER | {"housing_loan_credit": 80_000, "housing_loan_until": 2030}
     whole, part = asked(client(person, loan=[LOAN]))["loan", None]
-    assert whole == ("loan.1.repay_year=2027", "person.1.housing_loan_until=2026")
-    assert part[-1] == "person.1.housing_loan_credit=40000"
-    assert asked(client(person, loan=[LOAN | {"kind": "other"}]))["loan", None][0] == ("loan.1.repay_year=2027",)
+    assert (whole, part[0]) == (("loan.1.repay_year=2027",), "loan.1.repay_year=2027")
+    for kind, loses_it in (("home", True), ("other", False)):
+        (question,) = loan_questions(Household.of(client(person, loan=[LOAN | {"kind": kind}])))
+        assert ("tax credit" in question.finalists(lambda _: 0)[0].text.en) == loses_it
 
 
 @pytest.mark.parametrize(

@@ -47,6 +47,14 @@ def test_plan_reproduces_each_result(busy):
     assert steps == sorted(steps) and steps[-1] == 1 and len(set(steps)) > 8
 
 
+def test_on_request_no_answer_is_left_an_estimate(busy):
+    whole, usual, _ = busy
+    result = decide(usual.plan, exact=True)
+    later = [each for each in result.decisions if each.settings in {e.settings for e in usual.estimates}]
+    assert not result.estimates and len(later) == len(usual.estimates) > 0
+    assert_reproduced(whole, result, later)
+
+
 def test_work_and_risk_are_shown_but_never_advised(busy):
     _, result, _ = busy
     work = sorted(

@@ -64,3 +64,25 @@ def test_a_bad_loan_names_its_key(keys, place):
     with pytest.raises(InputError) as error:
         client(**keys)
     assert [problem.key for problem in error.value.problems] == [f"loan.1.{place}"]
+
+
+@pytest.mark.parametrize(
+    ("loan", "credits"),
+    [
+        ({}, [1, 1, 1]),
+        ({"repay_year": 2028}, [1, 0, 0]),
+        ({"repay_year": 2028, "kind": "other"}, [1, 1, 1]),
+        ({"repay_year": 2028, "person": 2}, [1, 1, 1]),
+        # With no interest, 960万 is owed at the end of 2028 and 840万 a year later.
+        ({"repay_year": 2028, "repay_amount": 4_200_000, "rate": 0}, [1, 540 / 960, 0.5]),
+    ],
+)
+def test_the_housing_loan_credit_falls_with_the_balance(loan, credits):
+    earner = MAN | {"salary": 9_000_000, "retire_at": 65, "earnings_pension": 1_000_000, "employee_months": 400}
+
+    def tax(credit):
+        people = (earner | {"housing_loan_credit": credit}, WIFE)
+        return [year.income_tax for year in cashflow(client(people, **loan), ()).years][:3]
+
+    saved = [without - given for without, given in zip(tax(0), tax(80_000), strict=True)]
+    assert saved == pytest.approx([80_000 * 1.021 * share for share in credits], abs=100)
