@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from retireplan.household import Decisions
 
 MAX_PATHS = 100_000
-_COUPLE_WEIGHT = 4
+_COUPLE_WEIGHT = 2
 _NAMES_A_FILE = Text(
     "names a file, and the page reads none. Clear it to calculate here, or run this client with retireplan plan. "
     "Saving keeps it.",

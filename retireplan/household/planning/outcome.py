@@ -83,10 +83,14 @@ class Outcome:
     def is_late(self) -> bool:
         return max(self.shifts, default=0) > 0
 
-    @cached_property
+    @property
     def usual(self) -> Outcome:
         """That of claiming at 65, or at once for someone older."""
-        return self if self.is_usual else Outcome(self.plan, self.plan.baseline)
+        return self if self.is_usual else self._usual
+
+    @cached_property
+    def _usual(self) -> Outcome:
+        return Outcome(self.plan, self.plan.baseline)
 
     @cached_property
     def statement(self) -> CashFlow:

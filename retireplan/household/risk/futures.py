@@ -57,9 +57,12 @@ class Futures:
     _known: dict[Choice, tuple[_Table, int]] = field(default_factory=dict)
     _draws: dict[tuple[int, int], list[Paths]] = field(default_factory=dict)
 
-    @cached_property
+    @property
     def rough(self) -> Futures:
-        """With a dozen first deaths in place of a hundred, and no claim's own adjustments. One person has no need."""
+        """With a dozen first deaths in place of a hundred, and no claim's own adjustments. One person has no need.
+
+        Each call makes a fresh one. Keeping it would be a cycle of references, which holds the paths in memory.
+        """
         return Futures(self.household, self) if len(self.household.records) > 1 and not self.exact else self
 
     @cached_property

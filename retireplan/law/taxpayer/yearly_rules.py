@@ -96,7 +96,7 @@ class Rules:
     def decembers(self) -> Array:
         return self.januaries + (MONTHS - 1)
 
-    @cached_property
+    @property
     def unnoted(self) -> Rules:
         """The same rules for a trial, whose working is no part of the explanation."""
         return self if self.notes is None else Rules(self.source, self.first_year, self.n_years)

@@ -198,9 +198,8 @@ class _Profile:
 def score_profile(task: Task) -> Scored:
     with task.files.at_hand(task.client) as client:
         exact = Futures(Household.of(without_reform(client)))
-        # `exact.rough` would make a cycle, which keeps a profile's paths in memory until a full collection.
         household = exact.household
-        profile = _Profile(task, Futures(household, exact) if len(household.records) > 1 else exact)
+        profile = _Profile(task, exact.rough)
         today, surveyed = todays_choice(household, task.claim_ages), _surveyed(household)
         choices = list(dict.fromkeys([*profile.plain, today, *surveyed]))
         table, count, place = profile.futures.take_home(choices), len(task.savings), choices.index(today)

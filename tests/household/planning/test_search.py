@@ -1,4 +1,6 @@
+import gc
 import itertools
+import weakref
 
 import pytest
 from hypothesis import given, settings
@@ -7,7 +9,8 @@ from hypothesis import strategies as st
 import retireplan
 from retireplan.household.flows.claims import Choice, Claim
 from retireplan.household.planning.options import TIE
-from tests.household.clients import COUPLE, STILL, single
+from retireplan.household.planning.outcome import Outcome
+from tests.household.clients import COUPLE, SINGLE, STILL, single
 
 
 def lawful(plan):
@@ -175,3 +178,16 @@ def test_a_held_plan_is_judged_under_each_change():
     assert usual == {"spending", "assumptions.inflation", "assumptions.risky_return"} | {
         f"person.1.{key}" for key in ("care_from", "dies_at", "retire_at")
     }
+
+
+@pytest.mark.parametrize("file", [SINGLE, COUPLE])
+def test_a_plan_frees_its_paths_without_waiting_for_the_garbage_collector(file):
+    gc.disable()
+    try:
+        found = retireplan.plan(retireplan.load_client(file, {"assumptions.paths": 200, "assumptions.years": 20}))
+        assert Outcome(found, found.baseline).usual.savings_fan.size and found.sustainable_spending
+        paths = weakref.ref(found.futures)
+        del found
+        assert paths() is None
+    finally:
+        gc.enable()
