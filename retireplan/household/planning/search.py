@@ -25,7 +25,7 @@ from retireplan.parallel import Progress, cached_property, no_progress, together
 
 ROUGH_PATHS = 3_000
 SIDE_PATHS, SIDE_STREAM = 4_000, 3
-_FIRST_PATHS = 128
+_FIRST_PATHS = 256
 _TOO_FEW_TO_RACE = 64
 _SECOND_HEAT, _FINALISTS = 600, 32
 _YARDSTICKS = 64

@@ -14,8 +14,6 @@ from retireplan.arrays import Floats, Ints
 from retireplan.household.risk.kernel import BUCKETS
 
 _LANES = 16
-_A_GLANCE = 200
-"""Up to so many paths, blocks are halved."""
 _LARGEST_BLOCK = 400
 _BLOCKS_A_GROUP = 3
 _PATHS_AT_ONCE = 16_000
@@ -41,8 +39,7 @@ class Layout(NamedTuple):
         """At least `paths` paths, in proportion to each group's share. No group goes without."""
         if len(shares) == 1 or not shares.any():
             return cls.even(len(shares), paths)
-        size = min(paths // (_BLOCKS_A_GROUP * len(shares) * _LANES) * _LANES, _LARGEST_BLOCK)
-        size = size or (_LANES if paths > _A_GLANCE else _LANES // 2)
+        size = min(max(paths // (_BLOCKS_A_GROUP * len(shares) * _LANES), 1) * _LANES, _LARGEST_BLOCK)
         return cls(tuple(np.ceil((shares / shares.sum() * paths / size).round(9)).clip(1).astype(int).tolist()), size)
 
 

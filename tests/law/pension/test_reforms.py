@@ -119,6 +119,7 @@ def test_the_product_reads_every_parameter_and_calls_every_pension_rule():
     lists = [SOURCE / "law/pension" / name for name in ("rules.py", "reforms.py")]
     uses = "\n".join(text for path, text in texts.items() if path not in lists) + "newer_index_born_from"
     words, calls = set(re.findall(r"[a-z_0-9]+", uses)), Counter(re.findall(r"\b([a-z_0-9]+)\(", uses))
+    calls.update(re.findall(r"in_runs\(\s*\w+\.(\w+)", uses))
     read = {*words, *(f"pension_{name}" for name in NAMES if name in words), *(f"{word}_older" for word in words)}
     assert sorted(set(load_law().parameters) - read) == []
     rules = [ast.parse(text) for path, text in texts.items() if path.parent.name == "pension" and path not in lists]
