@@ -179,11 +179,11 @@ def _policies(trial: _Trial, real: Floats) -> Iterator[_Policy]:
 
 def _effects(futures: Futures, fixed: Option, policies: Sequence[_Policy], batches: Iterable[Paths]) -> list[_Effect]:
     """`fixed` must be scored on these paths."""
-    trials = (_Trial(futures, fixed, paths) for paths in batches)
-    sums, roots = (
-        np.sum([[trial.changes(policy) for policy in policies] for trial in trials], axis=0),
-        fixed.risk_by_year,
-    )
+
+    def changes(paths: Paths) -> list[Floats]:
+        return list(map(_Trial(futures, fixed, paths).changes, policies))
+
+    sums, roots = np.sum(list(map(changes, batches)), axis=0), fixed.risk_by_year
     changed = (np.sqrt(np.maximum(roots**2 + sums[:, :-3], 0)) - np.sqrt(roots**2)).mean(1)
     return [_Effect(*row) for row in np.column_stack([changed, sums[:, -3] ** 0.5, sums[:, -2:]]).tolist()]
 

@@ -86,9 +86,13 @@ class Lives:
         """`counted` is the same with some risks switched off. It gets these very shocks."""
         layout, years = Layout.by_share(self.groups.alive.sum(1), paths), self.groups.alive.shape[1]
         rng = np.random.default_rng([*seed, 1])
-        for shocks in draw_shocks(layout, _direction(self.risks, self.portfolio, years), _OVERSAMPLED, seed):
+
+        def batch(shocks: Shocks) -> Paths:
             drawn = (counted or self).paths(shocks, spread_uniforms(rng, shocks.signed_weight.shape, UNIFORMS))
-            yield _surviving_as_the_table(drawn, self.groups) if any(self.cares) else drawn
+            return _surviving_as_the_table(drawn, self.groups) if any(self.cares) else drawn
+
+        # Unlike a loop, `map` lets go of one batch before it draws the next.
+        return map(batch, draw_shocks(layout, _direction(self.risks, self.portfolio, years), _OVERSAMPLED, seed))
 
     def paths(self, shocks: Shocks, uniforms: Floats) -> Paths:
         groups, group, years = self.groups, shocks.group, self.groups.alive.shape[1]

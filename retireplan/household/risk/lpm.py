@@ -121,7 +121,7 @@ def expected_take_home(take_home: TakeHome, groups: Groups) -> Floats:
 
 
 def _batches(drawn: Iterable[Paths], groups: Groups) -> Iterator[_Batch]:
-    return ((paths, paths.circumstances_in(groups)) for paths in drawn)
+    return map(lambda paths: (paths, paths.circumstances_in(groups)), drawn)
 
 
 def _shares(claims: int, tasks: int = 1) -> list[slice]:
@@ -163,6 +163,7 @@ def longevity_risk(
         runs = [_Run(take_home[claims]) for claims in some]
         for batch in _batches(draw() if start else drawn, groups):
             map_threads(partial(_Run.add, batch=batch), runs)
+            del batch  # Before the next is drawn.
         parts += (run.tally.risk(expected[claims]) for run, claims in zip(runs, some, strict=True))
         progress(len(parts), len(shares))
     return Risk.joined(parts)
