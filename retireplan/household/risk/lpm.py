@@ -120,8 +120,12 @@ def expected_take_home(take_home: TakeHome, groups: Groups) -> Floats:
     return np.stack([take_home.weighted(groups.alive * value) for value in groups.present_value], axis=1)
 
 
+def _batch(groups: Groups, paths: Paths) -> _Batch:
+    return paths, paths.circumstances_in(groups)
+
+
 def _batches(drawn: Iterable[Paths], groups: Groups) -> Iterator[_Batch]:
-    return map(lambda paths: (paths, paths.circumstances_in(groups)), drawn)
+    return map(partial(_batch, groups), drawn)
 
 
 def _shares(claims: int, tasks: int = 1) -> list[slice]:
@@ -171,4 +175,4 @@ def longevity_risk(
 
 def wealth_paths(take_home: TakeHome, groups: Groups, paths: Paths) -> NDArray[np.float32]:
     """Savings at each year's end, shaped (block, path, year, claim)."""
-    return _Run(take_home).traced((paths, paths.circumstances_in(groups)))
+    return _Run(take_home).traced(_batch(groups, paths))

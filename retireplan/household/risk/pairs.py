@@ -86,7 +86,8 @@ class Pairs:
             exempt = flows.shown(flows.assessment.members[who].exempt)[0, len(first) :]
             gap, differs = (np.abs(each[own[who], None] - each[anchors[who]]) for each in (paid, 1 * exempt))
             gap[..., 1:] += gap[..., :-1].copy()  # Most charges rest on last year's income.
-            return np.asarray((gap + _ANOTHER_STATUS * differs).argmin(1))
+            # While nothing is paid yet, the anchor that is nearest over the whole life is taken.
+            return np.asarray((gap + _ANOTHER_STATUS * differs + gap.mean(-1, keepdims=True) / 100).argmin(1))
 
         years = alone.shape[1]
         his, hers = nearest(0) * len(anchors[1]) * years + np.arange(years), nearest(1) * years

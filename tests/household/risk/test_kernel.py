@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from retireplan.household.risk.lpm import longevity_risk
+from retireplan.household.risk.lpm import longevity_risk, wealth_paths
 from retireplan.household.risk.returns import Portfolio, draw_paths
 from retireplan.household.risk.tables import Groups, TakeHome
 
@@ -64,6 +64,26 @@ def test_one_year_matches_the_normal_partial_moment(deviations):
 def test_without_risky_assets_there_is_no_sampling_error():
     risk = risk_of(100, [-60, -60, -60], [1.0, 0.25, 0.0], all_in(3, 0.0, 0.0), 10_000, interest=0)
     assert (risk.lpm2[0], risk.lpm2_error[0], risk.shortfall_probability[0]) == (pytest.approx(10 / 3), 0, 0.25)
+
+
+@pytest.mark.parametrize("claims", [3, 16, 37])
+def test_a_claim_fares_the_same_beside_any_others(claims):
+    flows = -np.random.default_rng(0).uniform(2e5, 9e5, (claims, 20))
+    take_home = TakeHome.whole(np.full(claims, 1e7), flows[None]).waiting(
+        np.arange(claims) % 21 - 1, flows[:, 0] ** 2 / 1e6
+    )
+    groups = Groups.of_net_flows(np.linspace(1, 0.1, 20)[None], np.full((1, 20), 0.01))
+    (paths,) = draw_paths(all_in(20), 1, 64, (0, 0))
+    risk, trace = longevity_risk(take_home, groups, lambda: [paths]), wealth_paths(take_home, groups, paths)
+    assert trace[:, :, 0] == pytest.approx(1e7 * paths.growth[:, :, :1] + flows[:, 0], rel=1e-6)
+    for claim in (0, claims // 2, claims - 1):
+        alone = take_home[claim : claim + 1]
+        own = longevity_risk(alone, groups, lambda: [paths])
+        assert (own.lpm2[0], own.wait_shortfall_probability[0]) == (
+            risk.lpm2[claim],
+            risk.wait_shortfall_probability[claim],
+        )
+        assert np.array_equal(wealth_paths(alone, groups, paths)[..., 0], trace[..., claim])
 
 
 def test_the_number_of_threads_changes_no_bit(monkeypatch):
