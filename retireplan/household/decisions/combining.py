@@ -1,4 +1,4 @@
-"""Which gains can be had together, by quick estimates."""
+"""Which gains can be had together."""
 
 from __future__ import annotations
 
@@ -6,11 +6,11 @@ import itertools
 from collections.abc import Iterator, Mapping, Sequence
 
 from retireplan.household.decisions.questions import Alternative
-from retireplan.household.decisions.results import Decision, Interference
+from retireplan.household.decisions.results import Combination, Decision, Interference
 from retireplan.household.decisions.trials import Screen, together
 
-_NOTICEABLE, _NOTICEABLE_SHARE = 6_000, 0.25
-"""Two gains interfere if their sum is out by this many yen a year, and by this share of the smaller."""
+_NOTICEABLE, _SHARE_OF_SMALLEST, _SHARE_OF_SUM = 6_000, 0.25, 0.05
+"""Gains interfere if their sum is out by this many yen a year, and by these shares."""
 _COST_OF_A_PART, _COST_OF_A_SWAP = 500, 3_000
 """Yen a year that a part must add, and that a runner-up must gain on its leader. Quick estimates are that rough."""
 
@@ -31,11 +31,26 @@ def best_mixture(screen: Screen, groups: Sequence[Sequence[Alternative]]) -> lis
         best = better
 
 
-def interfering(screen: Screen, gains: Mapping[Alternative, Decision]) -> Iterator[Interference]:
+def _add_up(gains: Sequence[int], joint: int) -> bool:
+    apart = sum(gains)
+    return abs(apart - joint) <= max(_NOTICEABLE, _SHARE_OF_SMALLEST * min(gains), _SHARE_OF_SUM * apart)
+
+
+def interfering(
+    screen: Screen, gains: Mapping[Alternative, Decision], planned: Sequence[Combination]
+) -> Iterator[Interference]:
+    """By quick estimates, except where the whole plan of a combination holds both and says otherwise."""
     for pair in itertools.combinations(gains, 2):
         one, other, both = map(screen.estimate, (*pair, together(pair)))
-        if one and other and both:
-            apart, smaller = one.own_gain + other.own_gain, min(one.own_gain, other.own_gain)
-            is_moot = (both.choice, both.gain) in ((one.choice, one.gain), (other.choice, other.gain))
-            if both.dips or is_moot or abs(apart - both.own_gain) > max(_NOTICEABLE, _NOTICEABLE_SHARE * smaller):
-                yield Interference(gains[pair[0]], gains[pair[1]], apart, both.own_gain, both.dips, is_moot)
+        if not (one and other and both):
+            continue
+        alone, joint, dips, is_cleared = [one.own_gain, other.own_gain], both.own_gain, both.dips, False
+        for whole in planned:
+            parts = {part.settings: part.own_gain for part in whole.parts}
+            if parts.keys() >= {each.settings for each in pair}:
+                is_cleared |= _add_up(list(parts.values()), whole.own_gain)
+                if len(parts) == len(pair):
+                    alone, joint = list(parts.values()), whole.own_gain
+        is_moot = (both.choice, both.gain) in ((one.choice, one.gain), (other.choice, other.gain))
+        if dips or is_moot or not (is_cleared or _add_up(alone, joint)):
+            yield Interference(gains[pair[0]], gains[pair[1]], sum(alone), joint, dips, is_moot)

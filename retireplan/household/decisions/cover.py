@@ -47,7 +47,8 @@ def _voluntary(record: Record, who: int) -> Question:
     def paying(count: int, additional: bool) -> list[Alternative]:
         settings = [f"{key}.voluntary_months={count}"] * (count != given[0])
         settings += [f"{key}.pays_additional=true"] * (additional != given[1])
-        until = max(record.at_60, record.timeline.start) + count
+        begins = max(record.at_60, record.timeline.start, record.last_month_covered + 1)
+        until = min(begins + count, record.at_65)
         return [Alternative(tuple(settings), words(count, additional), until)] if settings else []
 
     def finalists(worth: Worth) -> list[Alternative]:
@@ -58,9 +59,10 @@ def _voluntary(record: Record, who: int) -> Question:
         return best_of(worth, whole, fewer * is_short, paying(0, given[1]) if given[0] else [])
 
     caution = Text(
-        "Apply at the town office from 60: earlier months cannot be paid afterwards. No early claim can be made "
-        "meanwhile. Check the months on record with the pension office. ",
-        "60歳以降に市区町村で申し込みます。さかのぼっての加入はできず、加入中は繰上げ請求もできません。"
+        "Apply at the town office from 60, once outside 厚生年金. Earlier months cannot be paid afterwards, and no "
+        "early claim can be made meanwhile. Check the months on record with the pension office. ",
+        "60歳以降、厚生年金に入っていない間に市区町村で申し込みます。"
+        "さかのぼっての加入はできず、加入中は繰上げ請求もできません。"
         "納付月数は年金事務所でご確認ください。",
     )
     title = Text("Voluntary cover (任意加入)", "国民年金の任意加入")

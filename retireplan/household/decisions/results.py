@@ -110,7 +110,7 @@ class Combination(Revision):
 
 @dataclass(frozen=True)
 class Interference:
-    """Two gains that do not add up. Both figures are quick estimates."""
+    """Two gains that do not add up. Both figures leave out what is owed to a change of claim."""
 
     first: Decision
     second: Decision
@@ -140,11 +140,21 @@ class Decisions:
     """That of the file as it is, where another risky share was tried."""
 
     def answers(self) -> dict[Question, list[Decision]]:
-        """Each question's: any that is advised, then the exact ones, then the estimates."""
+        """Each question's: any that is chosen or advised, then the exact ones, then the estimates."""
         found: dict[Question, list[Decision]] = {}
-        for each in sorted((*self.decisions, *self.estimates), key=lambda each: not each.is_advised):
+        everything = (*self.decisions, *self.estimates)
+        for each in sorted(everything, key=lambda each: (not self.is_chosen(each), not each.is_advised)):
             found.setdefault(each.question, []).append(each)
         return found
+
+    @property
+    def may_still_claim(self) -> bool:
+        """Whether anyone has a pension that is not yet drawn."""
+        return any(window.open_tiers for window in self.plan.household.windows)
+
+    def is_chosen(self, each: Decision) -> bool:
+        """Whether it is a part of `same_risk`. One that is advised alone may clash with a better one."""
+        return any(part.settings == each.settings for part in (self.same_risk.parts if self.same_risk else ()))
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each decision and each estimate."""

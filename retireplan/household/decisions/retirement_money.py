@@ -26,8 +26,8 @@ from retireplan.law.tax.retirement_income import Lump, retirement_lump_workings
 from retireplan.parallel import cached_property
 
 _TERM_STEP, _SHARE_STEP, _WHOLE = 5, 5, 100
-_LEAST_ANNUITY = 1_000_000
-"""A smaller part of a split is not worth years of fees."""
+_LEAST_LUMP, _LEAST_ANNUITY = 500_000, 1_000_000
+"""A smaller part of a split is not worth its paperwork, or years of fees."""
 _ROUND_AGES = (780, 840)
 _BOTHER = {LUMP: 0, ANNUITY: 1_000, SPLIT: 1_500}
 _BOTHER_OF_A_CHANGE, _BOTHER_OF_A_YEAR = 500, 150
@@ -41,8 +41,12 @@ _CAUTION = Text(
     "年金で受け取る場合の手数料と、受け取るまでの運用の変動は含みません。",
 )
 _CONTRIBUTIONS = Text(
-    " Drawing before the contributions end also forgoes their tax relief, which is counted only if ideco is given.",
-    "拠出中に受け取ると掛金の所得控除もなくなります。iDeCoの掛金（ideco）を入力すると、その分も計算します。",
+    " Drawing before the contributions end is flattered here: the sum still includes them, and their tax relief is "
+    "not taken off. Give ideco to count both. A company's DC cannot be drawn while the client is a member: set "
+    "earliest_age.",
+    "拠出が終わる前に受け取る案は、その後の掛金も受取額に含み、所得控除がなくなる分も引いていないため、有利に出ます。"
+    "iDeCoの掛金（ideco）を入力すると正しく計算します。企業型DCは加入者の間は受け取れないので、"
+    "「受け取れる最も早い年齢」（earliest_age）を入力してください。",
 )
 
 
@@ -167,7 +171,8 @@ class Pot:
         return Lump(paid // 12, paid % 12 + 1, self.amount(way) * way.lump // _WHOLE, *service, self.money.kind)
 
     def is_sensible(self, way: Way) -> bool:
-        return way.form != SPLIT or self.amount(way) - self.lump(way).amount >= _LEAST_ANNUITY
+        lump = self.lump(way).amount
+        return way.form != SPLIT or (lump >= _LEAST_LUMP and self.amount(way) - lump >= _LEAST_ANNUITY)
 
     def grid(self, ages: Sequence[int], shares: Sequence[int]) -> Iterator[Way]:
         """The ends of each range, and these ages and shares."""

@@ -12,11 +12,32 @@ from retireplan.household.flows.yearly import Household
 from retireplan.household.inputs.client import Client
 from retireplan.household.inputs.fields import months
 from retireplan.household.inputs.loans import Loan
-from retireplan.language import Text, about_yen, percent
+from retireplan.language import Text, about_yen, percent, sentences
 
 _FIRST_YEARS, _LATER_STEP = 3, 3
 _PARTS = (0.5, 0.25)
 _SHARE_STEP, _LEAST_STEP = 0.2, 0.05
+_WORTH_OF_CASH = 0.001
+"""A year's gain, as a share of the balance, that does not pay for giving up that cash. It is our own round figure."""
+
+_CAUTION = Text(
+    "Money that has been repaid cannot be had back in an emergency. The rate is taken as fixed.",
+    "返済したお金は急な出費に使えません。金利は変わらないものとしています。",
+)
+_INSURED = Text(
+    "The loan's life insurance (団信) is lost on what is repaid. That is counted, and can make “Over a life” negative.",
+    "返済した分は団信の保障もなくなります。これも計算に含むため、「生涯の収支」がマイナスになることがあります。",
+)
+_UNINSURED = Text(
+    "No life insurance (団信) is counted. If the loan has it, give person: repaying is then worth less.",
+    "団信はないものとしています。加入していれば「団信の被保険者」（person）を入力してください。返済の効果は小さくなります。",
+)
+_CREDITED = Text(
+    "The tax credit rests on the year-end balance, so repaying in January instead keeps one more year of it. It ends "
+    "altogether if the whole term is cut to under ten years, which is not counted.",
+    "住宅ローン控除は年末残高で決まるため、年明けに返済すればその年の控除は残ります。"
+    "期間短縮で通算の返済期間が10年未満になると控除はすべてなくなりますが、これは計算に含みません。",
+)
 
 
 def _claimants(client: Client, loan: Loan) -> list[int]:
@@ -39,12 +60,13 @@ def _repayment(household: Household, number: int, year: int, part: float) -> Alt
     if part < 1 or loan.repay_amount is not None:
         settings.append(f"{key}.repay_amount={amount:.0f}" if part < 1 else f"{key}.repay_amount=")
     words = (
-        Text("Repay all {amount} at the end of {year}", "{year}年末に残りの{amount}を完済する")
+        Text("{name}: repay all {amount} at the end of {year}", "{year}年末に{name}の残り{amount}を完済する")
         if part == 1
         else Text(
-            "Repay {amount} at the end of {year}, to end it sooner", "{year}年末に{amount}を繰上げ返済する（期間短縮）"
+            "{name}: repay {amount} at the end of {year}, to end it sooner",
+            "{year}年末に{name}の{amount}を期間短縮型で繰上げ返済する",
         )
-    ).format(amount=about_yen(amount), year=year)
+    ).format(name=loan.name, amount=about_yen(amount), year=year)
     if any(year <= _last_year_of_credit(household, who) for who in _claimants(client, loan)):
         words += Text(", giving up the tax credit on it", "（その分の住宅ローン控除はなくなります）")
     return Alternative(tuple(settings), words, 12 * (year + 1) + 11)
@@ -70,17 +92,23 @@ def _repayments(household: Household, number: int, worth: Worth) -> list[Alterna
         (f"loan.{number}.repay_year=", f"loan.{number}.repay_amount="), Text("Do not repay early", "繰上げ返済をしない")
     )
     gaining = [each for each in best_of(worth, whole, parts) if worth(each) > ROUNDING]
-    # Where nothing gains, the best is a late repayment that hardly matters. Clients ask about the soonest.
+    # Where nothing gains, the best is a late repayment that hardly matters. Clients ask about the soonest,
+    # and about waiting until the credit has ended.
     soonest = [*whole[:1], *[each for each in whole if is_affordable(worth(each))][:1]]
-    return list(dict.fromkeys([*gaining, *soonest, *[never] * bool(loan.repay_year)]))
+    after_credit = [each for each in whole if each.settings[0] == f"loan.{number}.repay_year={credited + 1}"]
+    return list(dict.fromkeys([*gaining, *soonest, *after_credit, *[never] * bool(loan.repay_year)]))
+
+
+def _caution(household: Household, loan: Loan) -> Text:
+    client = household.client
+    is_credited = any(_last_year_of_credit(household, who) >= client.start_year for who in _claimants(client, loan))
+    # One person's payments end with their life, whether or not the file says so.
+    is_insured = loan.person or len(client.person) == 1
+    insurance = None if loan.kind != "home" and not loan.person else _INSURED if is_insured else _UNINSURED
+    return sentences(_CAUTION, insurance, _CREDITED if is_credited else None)
 
 
 def loan_questions(household: Household) -> Iterator[Question]:
-    caution = Text(
-        "The rate is taken as fixed. Money that has been repaid cannot be had back in an emergency, and any life "
-        "insurance on the loan (団信) ends with it.",
-        "金利は変わらないものとしています。返済したお金は急な出費に使えず、団信の保障もその分なくなります。",
-    )
     for number, loan in enumerate(household.client.loan, 1):
         if loan.balance and months(loan.years) > 12:
             title = Text("{name}: repaying early", "{name}の繰上げ返済").format(name=loan.name)
@@ -91,7 +119,8 @@ def loan_questions(household: Household) -> Iterator[Question]:
                     year=loan.repay_year
                 )
             finalists = partial(_repayments, household, number)
-            yield Question("loan", None, title, given, caution, finalists, least_gain=SLIGHT)
+            least = max(SLIGHT, round(_WORTH_OF_CASH * loan.balance))
+            yield Question("loan", None, title, given, _caution(household, loan), finalists, least_gain=least)
 
 
 def _investing(share: float) -> Text:

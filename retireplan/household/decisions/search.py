@@ -8,12 +8,12 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 from retireplan.household.decisions import cover, retirement_money, savings, work
 from retireplan.household.decisions.combining import best_mixture, interfering
-from retireplan.household.decisions.questions import Alternative, Question
+from retireplan.household.decisions.questions import SLIGHT, Alternative, Question
 from retireplan.household.decisions.results import ROUNDING, Combination, Decision, Decisions, Revision
 from retireplan.household.decisions.scales import Precision, Scales
 from retireplan.household.decisions.trials import together
@@ -55,9 +55,25 @@ def _most_needed(scales: Scales, finalists: Finalists) -> list[Question]:
     changes = {question: scales.weigh(found[0], Precision.QUICK) for question, found in finalists.items()}
     gains = {question: max(each.own_gain, each.spending_gain) for question, each in changes.items()}
     by_gain = sorted(gains, key=lambda question: -gains[question])
-    free = [question for question in by_gain if question.cost == "nothing" and gains[question] > ROUNDING]
+    free = [q for q in by_gain if q.cost == "nothing" and gains[q] > max(ROUNDING, q.least_gain - ROUNDING)]
     in_turn = itertools.zip_longest(free, [question for question in by_gain if question.cost != "nothing"])
     return [question for pair in in_turn for question in pair if question]
+
+
+def _next_needed(scales: Scales, finalists: Finalists) -> list[Alternative]:
+    """First answers that matter, then the further steps of work and risk, nearest first, and then the small change.
+
+    The best way to take retirement money always matters, because its estimate is the least sure.
+    """
+    ranks: dict[Alternative, tuple[int, int, int]] = {}
+    for question, found in finalists.items():
+        for place, each in enumerate(found[:1] if question.cost == "nothing" else found):
+            size = abs(scales.weigh(each, Precision.QUICK).spending_gain)
+            if not place and (size >= SLIGHT or question.kind == "retirement_money"):
+                ranks[each] = (0, 0, -size)
+            else:
+                ranks[each] = (1, place, -size) if question.kind in ("retire_at", "risky_share") else (2, 0, -size)
+    return sorted(ranks, key=ranks.__getitem__)
 
 
 def _planned_leader(scales: Scales, found: Sequence[Alternative]) -> list[Alternative]:
@@ -116,9 +132,11 @@ def find_decisions(
         scales.screen.forget_trials()
         progress(25 * done // len(questions), 100)
 
-    leading = _most_needed(scales, finalists)
+    leading = list(finalists) if exact else _most_needed(scales, finalists)
     for done, question in enumerate(leading, 1):
         found = finalists[question]
+        for each in found if exact else ():
+            scales.weigh(each, Precision.EXACT)
         if not scales.may_plan(kept_back=_COMBINATIONS):
             scales.weigh(found[0], Precision.CLOSE)
         elif question.cost == "nothing":
@@ -130,25 +148,19 @@ def find_decisions(
     gaining = _gaining(scales, finalists)
     same_risk = _combination(scales, {q: found for q, found in gaining.items() if q.cost == "nothing"})
     progress(66, 100)
-    combinations = filter(None, (same_risk, _combination(scales, gaining)))
-    combination = max(combinations, key=lambda each: each.spending_gain, default=None)
-    pairs = tuple(
-        interfering(scales.screen, {found[0]: _decision(scales, q, found, found[0]) for q, found in gaining.items()})
-    )
+    planned = [each for each in (same_risk, _combination(scales, gaining)) if each]
 
-    # The further steps, nearest first, and the answers that gain nothing, while the allowance lasts.
-    rest = [
-        (place, each)
-        for q, found in finalists.items()
-        for place, each in enumerate(found)
-        if q.cost != "nothing" or not place or exact
-    ]
-    for done, (_, each) in enumerate(sorted(rest, key=lambda pair: pair[0])):
+    rest = _next_needed(scales, finalists)
+    for done, each in enumerate(rest):
         progress(72 + 28 * done // len(rest), 100)
         scales.weigh(each, Precision.EXACT if scales.may_plan() else Precision.QUICK)
 
     answers = [_decision(scales, question, found, each) for question, found in finalists.items() for each in found]
     answers.sort(key=lambda each: -each.spending_gain)
+    # A part may have had its own whole plan since its combination did.
+    latest = {each.settings: each for each in answers}
+    planned = [replace(whole, parts=tuple(latest[part.settings] for part in whole.parts)) for whole in planned]
+    leaders = {found[0]: latest[found[0].settings] for found in gaining.values()}
     base = scales.base
     progress(100, 100)
     return Decisions(
@@ -156,8 +168,8 @@ def find_decisions(
         sustainable_spending=base.spending,
         decisions=tuple(each for each in answers if each.is_exact),
         estimates=tuple(each for each in answers if not each.is_exact),
-        combination=combination,
-        same_risk=same_risk,
-        interferences=pairs,
+        combination=max(planned, key=lambda each: each.spending_gain, default=None),
+        same_risk=same_risk and planned[0],
+        interferences=tuple(interfering(scales.screen, leaders, planned)),
         spread=base.spread if any(each.spread for each in answers) else None,
     )

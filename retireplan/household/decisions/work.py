@@ -10,11 +10,18 @@ from retireplan.household.decisions.questions import Alternative, Question, age_
 from retireplan.household.flows.record import Record
 from retireplan.household.flows.yearly import Household
 from retireplan.household.inputs.fields import months
-from retireplan.language import Text, about_yen, age_text
+from retireplan.language import Text, about_yen, age_text, sentences
 
 _YEARS = (1, -1, 2, -2, 3, -3)
 _NEAR = 6
 """Months from 65 within which the choice of leaving just before or just after is in question."""
+_MONEY_ASSUMED = {
+    "employer": Text(
+        "It changes neither 退職金 nor its date, and an earlier end cuts it in proportion to service.",
+        "延長しても退職金の額と支給時期は変わらず、早く退職すると勤続年数に比例して減るものとしています。",
+    ),
+    "dc": Text("iDeCo and DC sums stay as given.", "iDeCo・企業型DCの額は変えていません。"),
+}
 
 
 def _pay_after(record: Record, age: int) -> int:
@@ -62,11 +69,11 @@ def _retirement(record: Record, who: int, planned: int) -> Question:
     now, key = record.timeline.start - record.birth, f"person.{who + 1}"
     steps = [years for years in _YEARS if planned + 12 * years >= now and (years < 0 or _pay_after(record, planned))]
     caution = Text(
-        "What a year of freedom is worth is for the client to say. Later work is at the last pay and adds nothing to "
-        "退職金. An earlier end cuts 退職金 in proportion to service.",
-        "働く時間と生活費のどちらを取るかは、ご本人の選択です。延長中の年収は退職直前と同じで退職金は増えず、"
-        "早く退職すると退職金は勤続年数に比例して減るものとしています。",
+        "What a year of freedom is worth is for the client to say. Later work is at the last pay.",
+        "働く時間と生活費のどちらを取るかは、ご本人の選択です。延長中の年収は退職直前と同じとしています。",
     )
+    kinds = {money.kind for money in record.person.retirement_money if months(money.age) >= now}
+    caution = sentences(caution, *(words for kind, words in _MONEY_ASSUMED.items() if kind in kinds))
     given = Text("Retire at {age}", "{age}で退職する").format(age=age_text(planned))
     answers = fixed(*(_retiring(record, key, planned, years) for years in steps))
     return Question("retire_at", who, Text("When to retire", "退職の時期"), given, caution, answers, "work")

@@ -63,11 +63,26 @@ def test_a_part_timer_may_join(salary, cost):
 
 def test_repaying_a_home_loan_ends_its_tax_credit():
     person = WORKER | {"housing_loan_credit": 80_000, "housing_loan_until": 2030}
-    whole, part = asked(client(person, loan=[LOAN]))["loan", None]
+    whole, part, after = asked(client(person, loan=[LOAN]))["loan", None]
     assert (whole, part[0]) == (("loan.1.repay_year=2027",), "loan.1.repay_year=2027")
+    assert after == ("loan.1.repay_year=2031",)
     for kind, loses_it in (("home", True), ("other", False)):
         (question,) = loan_questions(Household.of(client(person, loan=[LOAN | {"kind": kind}])))
         assert ("tax credit" in question.finalists(lambda _: 0)[0].text.en) == loses_it
+        assert ("under ten years" in question.caution.en) == loses_it
+
+
+@pytest.mark.parametrize(("man", "least"), [(200, 6_000), (3000, 30_000)])
+def test_a_larger_repayment_must_gain_more(man, least):
+    (question,) = loan_questions(Household.of(client(loan=[LOAN | {"balance": man * 10_000, "label": "別荘"}])))
+    assert question.least_gain == least and "別荘" in question.finalists(lambda _: 0)[0].text.ja
+
+
+def test_voluntary_cover_is_paid_for_after_work_ends():
+    whole = client(WORKER | {"retire_at": 63, "national_months": 468, "basic_pension": 826_100})
+    (question,) = (q for q in open_questions(Household.of(whole)) if q.kind == "voluntary_months")
+    (paying,) = question.finalists(lambda _: 9_000)
+    assert abs(paying.paid_for_by - Household.of(whole.changed(paying.settings)).records[0].voluntary_until) <= 1
 
 
 @pytest.mark.parametrize(

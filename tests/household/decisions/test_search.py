@@ -1,14 +1,21 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from retireplan import decide, plan
+from retireplan.household.decisions import scales
+from retireplan.household.decisions.combining import interfering
 from retireplan.household.decisions.outcomes import Appraisal
+from retireplan.household.decisions.questions import Alternative
 from retireplan.household.decisions.results import Revision
+from retireplan.household.decisions.trials import Estimate, together
 from retireplan.household.flows.yearly import Household
 from retireplan.household.planning.search import score
 from retireplan.household.risk.futures import Futures
+from retireplan.language import Text
+from retireplan.report.household.decisions.brief import key_decision_blocks
 from tests.household.decisions.clients import EMPLOYEE, PERSON, YEARS, client, money
 
 LOAN = {"balance": 10_000_000, "rate": 0.03, "years": 10}
@@ -53,6 +60,27 @@ def test_on_request_no_answer_is_left_an_estimate(busy):
     later = [each for each in result.decisions if each.settings in {e.settings for e in usual.estimates}]
     assert not result.estimates and len(later) == len(usual.estimates) > 0
     assert_reproduced(whole, result, later)
+    for question, answers in result.answers().items():
+        if question.cost == "nothing":
+            (leader,) = (each for each in answers if each.leads)
+            assert all(leader.sure_gain >= each.sure_gain - 1_000 for each in answers if not each.dips_into_reserve)
+
+
+def test_whole_plans_go_to_years_of_work_before_small_change(monkeypatch):
+    monkeypatch.setitem(scales._ALLOWANCES, (1, False), scales._Allowance(3, (0.0, 0.0, 1.0), 1))
+    result = decide(client(EMPLOYEE | {"salary": 3_000_000, "retire_at": 63}, **NO_INVESTING))
+    assert sorted(each.settings for each in result.decisions) == [(f"person.1.retire_at={n}",) for n in (62, 64, 65)]
+    assert "health_after_work" in {each.kind for each in result.estimates}
+
+
+@pytest.mark.parametrize(("planned", "found"), [(None, [70_000]), (98_000, []), (80_000, [80_000])])
+def test_a_whole_plan_overrules_an_estimate_of_interference(planned, found):
+    one, other = Alternative(("a",), Text("", "")), Alternative(("b",), Text("", ""))
+    quick = {one: 40_000, other: 60_000, together([one, other]): 70_000}
+    screen = SimpleNamespace(estimate=lambda each: Estimate(None, None, quick[each], 0, False))
+    gains = {each: SimpleNamespace(settings=each.settings, own_gain=quick[each]) for each in (one, other)}
+    wholes = [SimpleNamespace(parts=gains.values(), own_gain=planned)] if planned else []
+    assert [pair.together for pair in interfering(screen, gains, wholes)] == found
 
 
 def test_work_and_risk_are_shown_but_never_advised(busy):
@@ -119,6 +147,8 @@ def test_voluntary_cover_is_not_combined_with_the_employees_insurance_that_rules
     result = decide(client(person | {"retire_at": 67}, spending=1_500_000, **NO_INVESTING))
     assert {each.kind for each in result.decisions if each.is_advised} == {"voluntary_months", "join_employees"}
     assert (len(result.combination.parts), [pair.is_moot for pair in result.interferences]) == (1, [True])
+    _, table = key_decision_blocks(result)
+    assert [row[0] for row in table.rows if "longer" not in row[0].en] == [result.combination.parts[0].text]
 
 
 def test_a_couple_and_the_papers_rule_are_reproduced_too():

@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import pytest
 
 from retireplan import decide, decisions_report, write_report
 from retireplan.language import say
 from retireplan.report.household.decisions.brief import key_decision_blocks
-from tests.household.decisions.clients import PERSON, client
+from retireplan.report.model import Table
+from tests.household.decisions.clients import EMPLOYEE, PERSON, client
 
 FILE = """start_year = 2027
 savings = "{savings}"
@@ -52,6 +55,31 @@ def test_the_clients_page_has_yen_a_month_and_says_what_is_still_short(result):
     assert table.marked_rows == [0]
     gap = round((3_000_000 - result.sustainable_spending - gains["voluntary_months"]) / 12, -2)
     assert f"still {gap:,.0f} yen less" in say(finding.text, "en")
+
+
+def shown(result):
+    """The tables' rows, and all other words, in English."""
+    blocks = decisions_report(result).blocks
+    rows = [row for block in blocks if isinstance(block, Table) and not block.export_only for row in block.rows]
+    return rows, " ".join(say(block.text, "en") for block in blocks if hasattr(block, "text"))
+
+
+def test_estimates_come_with_the_way_to_make_them_exact(result):
+    first, *others = result.decisions
+    rough = replace(result, decisions=tuple(others), estimates=(replace(first, is_exact=False),))
+    assert "--exact" in shown(rough)[1] and "--exact" not in shown(replace(result, estimates=()))[1]
+    assert any("(estimate)" in row[0].en for row in key_decision_blocks(rough)[1].rows)
+
+
+def test_a_client_who_stays_short_is_told_what_would_close_the_gap():
+    drawing = EMPLOYEE | {"born": "1960-01-15", "basic_claimed_at": 65, "employees_claimed_at": 65}
+    debt = {"amount": 9_500_000, "year": 2029}
+    whole = client(drawing | {"salary": 3_000_000, "retire_at": 69}, savings=0, spending=500_000, expense=[debt])
+    result = decide(whole)
+    rows, words = shown(result)
+    assert "less than is planned" in words and "1 year longer" in words.partition("would about close")[0]
+    (soonest,) = (row for row in rows if "2 years sooner" in say(row[0], "en"))
+    assert (soonest[1], soonest[2].en, len(soonest)) == (None, "Runs short even with no living costs", 5)
 
 
 @pytest.mark.parametrize("suffix", ["html", "xlsx", "csv"])

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from retireplan.household import Client, Decisions
 from retireplan.household.decisions.questions import Question
 from retireplan.household.decisions.results import Combination, Decision, Revision
-from retireplan.language import SPACE, Text, Words, join
+from retireplan.language import SPACE, Text, Words, join, sentences
 from retireplan.report.household.assumptions import assumption_blocks, cautions
 from retireplan.report.household.cashflow import reproducing_inputs
 from retireplan.report.household.decisions.data import decisions_data
@@ -19,7 +19,9 @@ from retireplan.report.household.decisions.findings import (
     finding,
     in_order,
     interference,
+    labelled,
     of_question,
+    owes_much_to_claim,
     said,
     signed,
     spending_level,
@@ -27,22 +29,34 @@ from retireplan.report.household.decisions.findings import (
 from retireplan.report.household.words import RUNS_SHORT, choice_label, subtitle
 from retireplan.report.model import Block, Bullets, Callout, Cell, Column, Heading, Paragraph, Report, Table
 
-_GAIN = Column(Text("Gain a month", "生活費の増減・月"), "yen")
+_GAIN = Column(Text("Gain a month", "月の効果"), "yen")
+_CLAIM = Column(Text("Advised claim", "年金の請求"))
 _VERDICTS = {
     "gain": Text("Better", "有利"),
     "slight": Text("Too little to act on", "わずかな差"),
     "no_difference": Text("No difference", "差なし"),
     "loss": Text("Worse", "不利"),
     "from_claim": Text("Depends on the claim", "請求時期しだい"),
-    "dips_into_reserve": Text("Eats into the reserve", "予備資金を割り込む"),
+    "dips_into_reserve": Text("Not affordable: eats into the reserve", "資金に無理がある（予備資金を割る）"),
 }
 
 
-def _verdict(each: Decision) -> Text:
+def _is_beyond_measure(result: Decisions, each: Decision) -> bool:
+    """Whether no spending at all can be kept up with it, so that its loss is greater than any figure."""
+    return not (result.sustainable_spending or 0) + each.spending_gain
+
+
+def _verdict(result: Decisions, each: Decision) -> Text:
     words = _VERDICTS[each.verdict]
+    if _is_beyond_measure(result, each):
+        return Text("Runs short even with no living costs", "生活費ゼロでも不足")
+    if each.kind == "health_after_work" and not (each.spending_gain or each.lifetime_gain):
+        return Text("What the plan already does", "現在のプランと同じ")
     if each.question.cost != "nothing" and each.verdict in ("gain", "loss"):
         words = Text("A trade-off", "ご本人の判断")
-    if each.verdict != "from_claim" and abs(each.claim_gain) < max(each.margin, abs(each.spending_gain) / 5):
+    if each.is_advised and not result.is_chosen(each):
+        words = Text("Better, but only alone", "単独なら有利")
+    if not owes_much_to_claim(each):
         return words
     own = signed(each.own_gain) if abs(each.own_gain) > each.margin else Text("none", "差なし")
     return words + Text(" (claim aside: {own})", "（請求時期の効果を除くと{own}）").format(own=own)
@@ -54,14 +68,15 @@ def _with_risk(result: Decisions) -> Iterator[Paragraph]:
     if whole is None or whole.parts == safe:
         return
     words = Text(
-        "If the client will bear another share of risk, the best combination with no more work gains {gain} a month, "
-        "with the claim at {claim}. It adds: {added}.",
-        "運用の割合も変える場合、働く期間を変えない最善の組合せは月{gain}です（年金の請求は「{claim}」）。"
-        "加える見直し：{added}。",
+        "If the client will also change the share invested, the most that can be had with no more work is {gain} a "
+        "month in all. That takes “{added}”.",
+        "運用の割合も変えるなら、働く期間を変えずに得られるのは合計で月{gain}です。その場合は「{added}」を選びます。",
     )
     if dropped := [said(client, part) for part in safe if part not in whole.parts]:
-        words += SPACE + Text("It leaves out: {dropped}.", "行わない見直し：{dropped}。")
-    added, between = (said(client, part) for part in whole.parts if part not in safe), Text("; ", "／")
+        words += SPACE + Text("It leaves out “{dropped}”.", "「{dropped}」は行いません。")
+    if whole.best.choice != (result.same_risk or result.plan).best.choice:
+        words += SPACE + Text("The advised claim becomes {claim}.", "年金の請求時期は「{claim}」になります。")
+    added, between = (said(client, part) for part in whole.parts if part not in safe), Text("” and “", "」と「")
     claim, gain = choice_label(client, whole.best.choice), signed(whole.spending_gain)
     yield Paragraph(words.format(gain=gain, claim=claim, added=join(added, between), dropped=join(dropped, between)))
 
@@ -79,11 +94,7 @@ def _steps(result: Decisions, chosen: Combination) -> list[Words]:
         if chosen.best.choice == result.plan.best.choice
         else Text("The advised claim becomes {claim}", "年金の請求時期は「{claim}」に変わります")
     )
-    return [*items, claim.format(claim=choice_label(client, chosen.best.choice))]
-
-
-def _label(each: Decision) -> Text:
-    return each.text if each.is_exact else each.text + Text(" (estimate)", "（概算）")
+    return [*items, claim.format(claim=choice_label(client, chosen.best.choice))] if result.may_still_claim else items
 
 
 def _question_table(result: Decisions, question: Question, answers: Sequence[Decision]) -> Table:
@@ -92,7 +103,7 @@ def _question_table(result: Decisions, question: Question, answers: Sequence[Dec
         Column(Text("Course", "選択肢")),
         _GAIN,
         Column(Text("Verdict", "判定")),
-        Column(Text("Advised claim", "年金の請求")),
+        _CLAIM,
         Column(RUNS_SHORT, "percent", 1),
     ]
     given = question.given + Text(" (as now)", "（現在のプラン）")
@@ -101,9 +112,9 @@ def _question_table(result: Decisions, question: Question, answers: Sequence[Dec
     ]
     rows += [
         [
-            _label(each),
-            a_month(each.spending_gain),
-            _verdict(each),
+            labelled(each, each.text),
+            None if _is_beyond_measure(result, each) else a_month(each.spending_gain),
+            _verdict(result, each),
             claim_under(result, each),
             each.best.shortfall_probability,
         ]
@@ -112,7 +123,11 @@ def _question_table(result: Decisions, question: Question, answers: Sequence[Dec
     if question.cost != "risk":
         columns.append(Column(Text("Over a life", "生涯の収支"), "man"))
         rows = [[*row, gain] for row, gain in zip(rows, [None, *(each.lifetime_gain for each in answers)], strict=True)]
-    marked = [place for place, each in enumerate(answers, 1) if each.is_advised][:1]
+    if not result.may_still_claim:
+        place = columns.index(_CLAIM)
+        columns.pop(place)
+        rows = [row[:place] + row[place + 1 :] for row in rows]
+    marked = [place for place, each in enumerate(answers, 1) if result.is_chosen(each)]
     return Table(of_question(plan.client, question, question.title), columns, rows, question.caution, marked)
 
 
@@ -157,11 +172,32 @@ def _hints(client: Client) -> Iterator[Text]:
 _METHOD = Text(
     "Each figure is the change in the living costs that can be kept up, at today's prices, with the claim advised "
     "afresh. A change within sampling error is no difference. “Over a life” is the expected change in take-home less "
-    "loan payments; it leaves out returns on savings. An estimate is from fewer claims and paths.",
-    "金額は、年金の請求時期を選び直したうえで、続けられる生活費がいくら増減するかを今の物価で表したものです。"
+    "loan payments; it leaves out returns on savings.",
+    "「月の効果」は、年金の請求時期を選び直したうえで、続けられる生活費がいくら増減するかを今の物価で表したものです。"
     "試算の誤差の範囲内なら「差なし」とします。「生涯の収支」は、手取りからローン返済を引いた額の増減"
-    "（期待値、貯蓄の運用益を除く）です。概算は、候補と試行回数を絞った計算です。",
+    "（期待値、貯蓄の運用益を除く）です。",
 )
+_CLAIM_ASIDE = Text(
+    "The advised claim is the safest at the planned spending, and not the one that carries the most. So a change can "
+    "tip it, and move the gain either way. “Claim aside” is the change's own effect, and a gain that is owed to the "
+    "claim does not count towards the advice.",
+    "おすすめの請求時期は、予定の生活費で最も安全な案であり、生活費を最も増やせる案とは限りません。"
+    "このため、見直しで請求時期が動くと、効果が大きくも小さくも出ます。「請求時期の効果を除くと」が見直しそのものの効果で、"
+    "請求時期による上乗せは、おすすめを選ぶときに数えません。",
+)
+_ESTIMATE = Text(
+    "An estimate is from fewer claims and paths: a whole plan may advise another claim, and so give another gain.",
+    "概算は、候補と試行回数を絞った計算です。正確に計算すると、請求時期と金額が変わることがあります。",
+)
+_MAKE_EXACT = Text(
+    "To turn every estimate into a whole plan, run decide with --exact (slower).",
+    "decide に --exact を付けると、概算もすべて正確に計算します。",
+)
+
+
+def _method(result: Decisions) -> Text:
+    is_tipped = any(map(owes_much_to_claim, (*result.decisions, *result.estimates)))
+    return sentences(_METHOD, _CLAIM_ASIDE if is_tipped else None, _ESTIMATE if result.estimates else None)
 
 
 def _lead(result: Decisions) -> list[Block]:
@@ -182,7 +218,7 @@ def decision_blocks(result: Decisions) -> list[Block]:
     for question, answers in in_order(result):
         blocks.append(_question_table(result, question, answers))
         blocks += _spread_table(result, answers) if question.cost == "risk" else ()
-    return [*blocks, Paragraph(_METHOD), *hints]
+    return [*blocks, Paragraph(_method(result)), *hints]
 
 
 def _reproducing(result: Decisions) -> list[Block]:
@@ -211,7 +247,7 @@ def _reproducing(result: Decisions) -> list[Block]:
 
 def decisions_report(result: Decisions) -> Report:
     plan = result.plan
-    blocks = [*cautions(plan.facts), *decision_blocks(result)]
+    blocks = [*cautions(plan.facts), *decision_blocks(result), *[Paragraph(_MAKE_EXACT)] * bool(result.estimates)]
     everything = [*blocks, *(_reproducing(result) if result.decisions else ()), *assumption_blocks(plan.facts)]
     inputs = reproducing_inputs(plan.facts)
     return Report(TITLE, everything, subtitle(plan.client), decisions_data(result), inputs, plan.warnings, len(blocks))

@@ -14,6 +14,7 @@ from retireplan.report.household.decisions.findings import (
     finding,
     in_order,
     interference,
+    labelled,
     said,
 )
 from retireplan.report.model import Block, Callout, Cell, Column, Paragraph, Table
@@ -25,7 +26,7 @@ def _for_a_client(result: Decisions) -> Iterator[tuple[Decision, Text]]:
     """Each question's one most telling answer, with what to bear in mind."""
     for question, answers in in_order(result):
         if question.cost == "nothing":
-            yield from [(each, question.caution) for each in answers if each.is_advised][:1]
+            yield from [(each, question.caution) for each in answers if result.is_chosen(each)]
             continue
         gains = [each for each in answers if each.own_gain > each.margin]
         if not gains:
@@ -63,8 +64,12 @@ def key_decision_blocks(result: Decisions, most: int = _MOST_FOR_A_CLIENT) -> li
         Column(Text("Pension claim", "年金の請求")),
         Column(Text("Bear in mind", "ご注意")),
     ]
-    rows: list[list[Cell]] = [[said(client, each), *_within_reach(result, each), remark] for each, remark in shown]
+    rows: list[list[Cell]] = [
+        [labelled(each, said(client, each)), *_within_reach(result, each), remark] for each, remark in shown
+    ]
     note = Text("Each is for that change alone, at today's prices.", "一つだけ行った場合の、今の物価での額です。")
-    note = join([note, *(interference(client, pair) for pair in result.interferences[:1])], SPACE)
-    marked = [place for place, (each, _) in enumerate(shown) if each.is_advised]
+    asked = {each.question for each, _ in shown}
+    pairs = [pair for pair in result.interferences if {pair.first.question, pair.second.question} <= asked]
+    note = join([note, *(interference(client, pair) for pair in pairs[:1])], SPACE)
+    marked = [place for place, (each, _) in enumerate(shown) if result.is_chosen(each)]
     return [Callout(finding(result)), Table(TITLE, columns, rows, note, marked)]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from retireplan.household import Client, Decisions
 from retireplan.household.decisions.questions import Question
 from retireplan.household.decisions.results import Decision, Interference, Revision
-from retireplan.language import SPACE, Text, Words, percent, yen
+from retireplan.language import Text, Words, percent, sentences, yen
 from retireplan.report.household.words import about, choice_label
 
 TITLE = Text("Other decisions", "そのほかの選択")
@@ -40,6 +40,14 @@ def claim_under(result: Decisions, each: Revision) -> Text:
     return choice_label(result.plan.client, each.best.choice)
 
 
+def owes_much_to_claim(each: Revision) -> bool:
+    return each.verdict == "from_claim" or abs(each.claim_gain) >= max(each.margin, abs(each.spending_gain) / 5)
+
+
+def labelled(each: Decision, words: Text) -> Text:
+    return words if each.is_exact else words + Text(" (estimate)", "（概算）")
+
+
 def spending_level(result: Decisions) -> Text:
     target = percent(result.plan.client.assumptions.target_shortfall, 0)
     if result.sustainable_spending is None:
@@ -58,6 +66,27 @@ def spending_level(result: Decisions) -> Text:
     )
 
 
+def _still_short(result: Decisions, gain: int) -> Text | None:
+    """What is missing from the planned spending, and the least extra work that would find it."""
+    gap = result.plan.client.spending - (result.sustainable_spending or 0) - gain
+    if a_month(gap) <= 0:
+        return None
+    words = (
+        Text("That is still {gap} less than is planned.", "それでも予定の生活費には月{gap}足りません。")
+        if gain
+        else Text(
+            "The spending that can be kept up is {gap} a month less than is planned.",
+            "続けられる生活費は、予定より月{gap}少ないままです。",
+        )
+    ).format(gap=yen(a_month(gap)))
+    work = [each for each in (*result.decisions, *result.estimates) if each.kind == "retire_at"]
+    if enough := [each for each in work if each.spending_gain >= gap]:
+        least = said(result.plan.client, min(enough, key=lambda each: each.spending_gain))
+        cure = Text("“{step}” would about close the gap.", "「{step}」なら、ほぼ埋まります。").format(step=least)
+        return sentences(words, cure)
+    return sentences(words, Text("Spending needs a review too.", "支出の見直しも必要です。"))
+
+
 def finding(result: Decisions) -> Text:
     """A gain is no licence to spend more for someone who already plans to spend too much."""
     safe, level = result.same_risk, result.sustainable_spending or 0
@@ -69,18 +98,20 @@ def finding(result: Decisions) -> Text:
             "生活費の増減では比べられないため、まずその支出を見直してください。",
         )
     if safe is None:
-        return Text(
+        words = Text(
             "Without more work or more risk, no change that was tried is worth making.",
-            "働く期間も運用も変えない範囲では、いまのプランを見直すほどの差は見つかりませんでした。",
+            "働く期間も運用も変えない範囲では、効果のある見直しは見つかりませんでした。",
         )
+        return sentences(words, _still_short(result, 0))
     words = Text(
         "With no more work and no more risk, the spending that can be kept up rises by {gain} a month, to {level}.",
         "働く期間も運用も変えずに、続けられる生活費を月{gain}増やして、月{level}にできます。",
     ).format(gain=yen(a_month(safe.spending_gain)), level=yen(a_month(level + safe.spending_gain)))
-    if (gap := a_month(result.plan.client.spending - level - safe.spending_gain)) > 0:
-        short = Text("That is still {gap} less than is planned.", "それでも予定の生活費には月{gap}足りません。")
-        words += SPACE + short.format(gap=yen(gap))
-    return words
+    by_claim = Text(
+        "About {part} of the rise comes from the change of claim alone.", "うち約{part}は、請求時期を変える効果です。"
+    ).format(part=yen(a_month(safe.claim_gain)))
+    is_flattered = safe.claim_gain > 0 and owes_much_to_claim(safe)
+    return sentences(words, by_claim if is_flattered else None, _still_short(result, safe.spending_gain))
 
 
 def interference(client: Client, pair: Interference) -> Text:
@@ -96,17 +127,16 @@ def interference(client: Client, pair: Interference) -> Text:
         )
     elif pair.together < pair.apart:
         words = Text(
-            "“{first}” and “{second}” interfere: about {together} a month together, against {apart} if simply added.",
-            "「{first}」と「{second}」は効果が一部打ち消し合います。両方で月{together}ほどです（単純な合計は{apart}）。",
+            "“{first}” and “{second}” interfere: together they gain about {gap} a month less than their sum.",
+            "「{first}」と「{second}」は効果が一部打ち消し合い、両方行うと単純な合計より月{gap}ほど少なくなります。",
         )
     else:
         words = Text(
-            "“{first}” and “{second}” help each other: about {together} a month together, against {apart} if "
-            "simply added.",
-            "「{first}」と「{second}」は効果を高め合います。両方で月{together}ほどです（単純な合計は{apart}）。",
+            "“{first}” and “{second}” help each other: together they gain about {gap} a month more than their sum.",
+            "「{first}」と「{second}」は効果を高め合い、両方行うと単純な合計より月{gap}ほど多くなります。",
         )
     first, second = (of_question(client, each.question, each.question.title) for each in (pair.first, pair.second))
-    return words.format(first=first, second=second, together=signed(pair.together), apart=signed(pair.apart))
+    return words.format(first=first, second=second, gap=yen(a_month(abs(pair.together - pair.apart))))
 
 
 def in_order(result: Decisions) -> list[tuple[Question, list[Decision]]]:
@@ -114,7 +144,11 @@ def in_order(result: Decisions) -> list[tuple[Question, list[Decision]]]:
 
     def rank(item: tuple[Question, list[Decision]]) -> tuple[int, int]:
         question, answers = item
-        group = 0 if any(each.is_advised for each in answers) else {"work": 1, "risk": 2, "nothing": 3}[question.cost]
+        group = {"work": 1, "risk": 2, "nothing": 3}[question.cost]
+        if any(map(result.is_chosen, answers)):
+            group = -1
+        elif any(each.is_advised for each in answers):
+            group = 0
         return group, -max(abs(each.spending_gain) for each in answers)
 
     return [
