@@ -3,8 +3,10 @@ from dataclasses import replace
 import pytest
 
 from retireplan import decide, decisions_report, write_report
+from retireplan.household.decisions.results import Interference
 from retireplan.language import say
 from retireplan.report.household.decisions.brief import key_decision_blocks
+from retireplan.report.household.decisions.findings import interference
 from retireplan.report.model import Table
 from tests.household.decisions.clients import EMPLOYEE, PERSON, client
 
@@ -69,6 +71,13 @@ def test_estimates_come_with_the_way_to_make_them_exact(result):
     rough = replace(result, decisions=tuple(others), estimates=(replace(first, is_exact=False),))
     assert "--exact" in shown(rough)[1] and "--exact" not in shown(replace(result, estimates=()))[1]
     assert any("(estimate)" in row[0].en for row in key_decision_blocks(rough)[1].rows)
+
+
+@pytest.mark.parametrize("by_claim", [0, -50_000])
+def test_an_interference_says_when_the_tables_gains_are_not_those_compared(result, by_claim):
+    first, second = (replace(each, claim_gain=by_claim) for each in result.decisions[:2])
+    words = interference(result.plan.client, Interference(first, second, 100_000, 88_000, False, False)).en
+    assert "1,000 yen a month less" in words and ("claim aside" in words) == bool(by_claim)
 
 
 def test_a_client_who_stays_short_is_told_what_would_close_the_gap():

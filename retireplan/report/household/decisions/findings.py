@@ -135,6 +135,8 @@ def interference(client: Client, pair: Interference) -> Text:
             "“{first}” and “{second}” help each other: together they gain about {gap} a month more than their sum.",
             "「{first}」と「{second}」は効果を高め合い、両方行うと単純な合計より月{gap}ほど多くなります。",
         )
+    if not (pair.dips_into_reserve or pair.is_moot) and any(map(owes_much_to_claim, (pair.first, pair.second))):
+        words = sentences(words, Text("That is with the claim aside.", "請求時期の効果を除いた比較です。"))
     first, second = (of_question(client, each.question, each.question.title) for each in (pair.first, pair.second))
     return words.format(first=first, second=second, gap=yen(a_month(abs(pair.together - pair.apart))))
 
