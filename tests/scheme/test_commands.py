@@ -110,6 +110,15 @@ def test_the_notes_headings_in_any_order_and_cp932(tables, tmp_path):
     assert own.employees.reserve == pytest.approx(bundled.employees.reserve, rel=1e-6)
 
 
+def test_an_outgo_table_without_a_flat_rate_share_holds_no_flat_rate_benefits(tmp_path):
+    """As the first release wrote them. It gave 2026 and 50.39%; taking 8% of them as flat-rate gives 50.49%."""
+    outgo, _ = write_tables(tmp_path, 2024, "past30", {"flat_rate_share": 0})
+    assert "flat_rate_share" not in pd.read_csv(outgo)
+    slide = solve_slide(2024, "past30", outgo=outgo)
+    assert (slide.earnings.end_year, slide.replacement_rate) == (2026, pytest.approx(0.5039, abs=5e-5))
+    assert solve_slide(2024, "past30", {"flat_rate_share": 0.08}, outgo=outgo).replacement_rate > 0.5045
+
+
 def test_an_own_economy_revalues_the_estimated_tables(tables, tmp_path):
     rates = tables["economy"][["year", "inflation", "wage_growth", "investment_return"]].copy()
     rates.loc[rates.year >= 2034, ["wage_growth", "investment_return"]] = 0.03, 0.05
@@ -130,6 +139,7 @@ def test_an_own_economy_revalues_the_estimated_tables(tables, tmp_path):
         ("outgo", lambda t: t.assign(basic=t.basic_subsidy, basic_subsidy=t.basic), ["row 2", "more than basic"]),
         ("outgo", lambda t: t.assign(earnings=t.earnings.where(t.index != 3, -1)), ["row 5", "earnings"]),
         ("outgo", lambda t: t.assign(national_basic=0, national_basic_subsidy=0), ["pays nothing"]),
+        ("outgo", lambda t: t.assign(flat_rate_share=0.08 * (t.index != 3)), ["row 5", "one share in every row"]),
         ("economy", lambda t: t[t.year < 2100], ["2100-2120"]),
         ("economy", lambda t: t[:0], ["table.csv"]),
         ("economy", lambda t: t.assign(inflation=t.inflation * 100), ["inflation", "0.012"]),

@@ -80,7 +80,7 @@ def provenance(scenario: Scenario, settings: SchemeSettings) -> Callout:
             "公表値との一致は純粋な標本外の検証ではありません。",
         )
         parts.append(third.format(case=CASES[scenario.labour_response_from]))
-    if scenario.valuation == 2024 and settings.together and settings.flat_rate_share is None:
+    if scenario.valuation == 2024 and settings.together and settings.flat_rate_share is None and not settings.outgo:
         fitted = Text(
             "The share of flat-rate benefits, {share:.0%}, is fitted to the ministry's result for ending both slides "
             "together in the past-30-years case.",

@@ -17,7 +17,7 @@ from retireplan.files.values import parse_number, parse_rate, parse_whole
 from retireplan.language import Text
 from retireplan.scheme.accounts import valuations
 from retireplan.scheme.accounts.funds import AGES, Accounts
-from retireplan.scheme.accounts.settings import MAX_GROWTH
+from retireplan.scheme.accounts.settings import MAX_FLAT_RATE_SHARE, MAX_GROWTH
 from retireplan.scheme.accounts.valuations import Outlook
 
 if TYPE_CHECKING:
@@ -31,6 +31,7 @@ _OUTGO = {
     "basic_subsidy": ["KYOSKOKKO", "基礎年金拠出金の国庫負担"],
 }
 _NATIONAL_OUTGO = {"national_basic": ["国民年金の支出"], "national_basic_subsidy": ["国民年金の国庫負担"]}
+_FLAT_RATE = {"flat_rate_share": ["定額部分などの割合"]}
 _RATES = {
     "inflation": ["cpi", "物価上昇率"],
     "wage_growth": ["賃金上昇率", "名目賃金上昇率"],
@@ -49,6 +50,8 @@ class OwnTable:
     columns: Mapping[str, Floats]
     warnings: Sequence[Problem]
     file: str
+    flat_rate_share: float = 0.0
+    """Of an outgo table's `earnings`. A table that does not say holds none."""
 
 
 def _within(parser: Callable[[Any], float], low: float, high: float, hint: Text) -> Callable[[Any], float]:
@@ -71,6 +74,7 @@ _PARSERS = {
     "inflation": _within(parse_rate, -MAX_GROWTH, MAX_GROWTH, _AS_RATE),
     "wage_growth": _within(parse_rate, -MAX_GROWTH, MAX_GROWTH, _AS_RATE),
     "investment_return": _within(parse_rate, -_MAX_RETURN, _MAX_RETURN, _AS_RATE),
+    "flat_rate_share": _within(parse_rate, 0, MAX_FLAT_RATE_SHARE, _AS_RATE),
     "slide_rate": _within(parse_rate, 0, _MAX_SLIDE, Text("A cut of 0.9% is 0.9%.", "0.9%の抑制は 0.9% と書きます。")),
 }
 
@@ -134,11 +138,19 @@ def read_outgo(path: Path, valuation: int) -> OwnTable:
     given = valuations.terms(valuation)
     first, last = given["first_year"], given["balance_year"]
     required = {**_YEAR, "age": ["年齢", "X"], **_OUTGO}
-    table, values, warnings = _read(path, required, _NATIONAL_OUTGO if valuation == 2024 else {})
+    table, values, warnings = _read(path, required, _FLAT_RATE | (_NATIONAL_OUTGO if valuation == 2024 else {}))
     years, ages = values.pop("year"), values.pop("age")
     used = (years >= first) & (years <= last)
     problems = _missing_years(years, first, last) + _missing_ages(years[used], ages[used])
     problems += _repeats(table, years * (_MAX_AGE + 1) + ages, "year, age")
+    shares = values.pop("flat_rate_share", np.zeros(len(years)))
+    differs = Text(
+        "differs from the first row's. Give one share in every row.",
+        "最初の行と値が違います。すべての行に同じ割合を入力してください。",
+    )
+    problems += [
+        Problem(differs, "flat_rate_share", row=int(row)) for row in table.frame.index[shares != shares[:1]][:1]
+    ]
     for name in ("earnings", "basic", "national_basic"):
         if (name in values) != ((subsidy := f"{name}_subsidy") in values):
             message = Text(
@@ -164,7 +176,7 @@ def read_outgo(path: Path, valuation: int) -> OwnTable:
                 "a fund pays nothing in {years}. Fill them in.", "{years} 年度の支出が0です。入力してください。"
             )
             raise InputError(Problem(message.format(years=_ranges(empty + first)), "year", table.file))
-    return OwnTable(first, tables, warnings, table.file)
+    return OwnTable(first, tables, warnings, table.file, float(shares[0]))
 
 
 def read_economy(path: Path, valuation: int) -> OwnTable:
@@ -225,6 +237,8 @@ def as_csv(accounts: Accounts, outlook: Outlook) -> dict[str, bytes]:
     if national := accounts.national:
         outgo |= {name: getattr(national, name.removeprefix("national_")).ravel() for name in _NATIONAL_OUTGO}
         economy["national_contributions"] = national.contributions
+    if accounts.flat_rate_share:
+        outgo["flat_rate_share"] = np.full(len(outgo["year"]), accounts.flat_rate_share)
 
     def encoded(table: Mapping[str, Any]) -> bytes:
         text = io.StringIO()

@@ -73,8 +73,8 @@ def prepare(
     outlook = _long_run(own_tables.with_own_rates(outlook, economy) if economy else outlook, settings)
     calibrated_on = settings.calibrate_on or valuations.terms(valuation)["calibrated_on"]
     third = third_case(valuation, case, calibrated_on) if settings.labour_response else None
-    flat = settings.flat_rate_share
-    reach = Reach(valuations.terms(valuation)["flat_rate_share"] if flat is None else flat, settings.equation_9)
+    flat = outgo.flat_rate_share if outgo else valuations.terms(valuation)["flat_rate_share"]
+    reach = Reach(flat if settings.flat_rate_share is None else settings.flat_rate_share, settings.equation_9)
     accounts, warnings = estimated_accounts(valuation, case, outlook, calibrated_on, third, reach), []
     for own in filter(None, (economy, outgo)):
         accounts, doubts = own_tables.with_own_amounts(accounts, own)

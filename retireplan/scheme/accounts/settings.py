@@ -11,6 +11,7 @@ from retireplan.files.settings import Flag, Number, Rate, Settings, Whole
 from retireplan.files.settings.spelling import key_of
 from retireplan.scheme.accounts import valuations
 
+MAX_FLAT_RATE_SHARE = 0.5
 MAX_GROWTH = 0.2
 GrowthRate = Annotated[Rate, Field(ge=-MAX_GROWTH, le=MAX_GROWTH)]
 Volatility = Annotated[Rate, Field(ge=0, le=0.3)]
@@ -46,7 +47,7 @@ class SchemeSettings(Settings):
     """The year in which the three `extra_` levers are pulled. By default the first year of the slide."""
     cyclical: Flag = False
     """Take the ministry's economy with a business cycle (経済変動)."""
-    flat_rate_share: Annotated[Rate, Field(ge=0, le=0.5)] | None = None
+    flat_rate_share: Annotated[Rate, Field(ge=0, le=MAX_FLAT_RATE_SHARE)] | None = None
     """The share of 厚生年金's own benefits that takes the basic tier's cut."""
     equation_9: Flag = False
     """The earnings tier's cuts reach only pay already earned, as Kitamura and Nakashima print it."""
