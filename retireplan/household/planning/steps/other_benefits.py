@@ -13,9 +13,9 @@ _SEPTEMBER = 8
 _SUPPLEMENT = Source("厚生年金保険法44条")
 _TRANSFER = Source("日本年金機構「振替加算を受けられるようになったとき」", PROCEDURES_URL + "jukyu/20140421-28.html")
 _VOLUNTARY = Source("国民年金法附則5条")
-_JOB_SEARCH = Source("雇用保険法15条・20条・37条の4、厚生年金保険法附則11条の5")
-_SURVIVOR = Source("厚生年金保険法44条の3・58条・92条")
-_SUPPORT = Source("年金生活者支援給付金法5条・6条")
+_JOB_SEARCH = Source("雇用保険法15条・20条・37条の4、厚生年金保険法附則7条の4・11条の5")
+_SURVIVOR = Source("厚生年金保険法33条・44条の3・44条の4（2028年4月から）・58条")
+_SUPPORT = Source("年金生活者支援給付金法5条・6条・12条・14条")
 
 
 def voluntary_cover(own: Diary) -> Iterator[Procedure]:
