@@ -27,6 +27,7 @@ from retireplan.files.settings.spelling import key_of
 from retireplan.household import Client, load_client
 from retireplan.household.inputs.client import SIMULATED, SURVIVOR_SPENDING_SHARE
 from retireplan.household.inputs.fields import Money, Share
+from retireplan.household.inputs.person import personal_keys
 from retireplan.language import SPACE, Text
 from retireplan.population.uptake import ONE_ECONOMY
 
@@ -212,13 +213,6 @@ def _check(client: Client, file: str) -> None:
         "belongs to one life, and cannot be given to every respondent. Remove it.",
         "個人に固有の項目なので、全回答者には当てはめられません。外してください。",
     )
-    for key in (
-        *("basic_paid", "employees_paid", "basic_claimed_at", "employees_claimed_at", "national_months"),
-        *("average_pay", "survivor_pension", "widowed_on", "pay", "last_year_salary", "salary_at_60", "dies_at"),
-        *("bonus", "last_year_bonus", "bonus_at_60", "public_service_pension", "occupational_addition"),
-        *("divorce_split", "disability_basic", "disability_employees", "child", "care_from"),
-    ):
-        if getattr(person, key):
-            problems.append(Problem(personal, f"person.1.{key}"))
+    problems += [Problem(personal, f"person.1.{key}") for key in personal_keys(person)]
     if problems:
         raise InputError(*problems).located(file=file)

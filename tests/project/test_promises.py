@@ -1,16 +1,20 @@
 """Programs keep working, and stored data opens."""
 
+import dataclasses
 import importlib
 import inspect
+import pickle
 import re
 import tomllib
 from datetime import date
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import typer.main
 
 import retireplan
+import survey
 from retireplan.cli import app
 from retireplan.files.settings import flattened
 
@@ -67,3 +71,34 @@ def test_a_client_file_of_format_1_opens_whole():
 @pytest.mark.parametrize("module", RELEASED["taught"])
 def test_the_import_paths_that_the_manual_teaches_still_work(module):
     assert all(callable(getattr(importlib.import_module(module), name)) for name in RELEASED["taught"][module])
+
+
+def test_keys_that_were_left_out_read_as_the_values_in_use():
+    person = {"born": "1968-03-10", "sex": "female", "basic_pension": 700_000}
+    client = retireplan.Client(start_year=2027, savings=10_000_000, spending=2_000_000, person=[person])
+    for each in (client, pickle.loads(pickle.dumps(client)), retireplan.Client(**client.model_dump())):
+        assert (each, each.area_class, each.person[0].widow_addition) == (client, 1, True)
+    assert {"area_class": 1, "person.1.widow_addition": "true"}.items() <= client.settings().items()
+    assert "area_class" not in client.as_given()
+    assert client.changed({"residence": "新潟市"}).area_class == 2
+    assert client.model_copy(update={"area_class": 3}).area_class == 3
+
+    def widowed(day, **keys):
+        given = {"widowed_on": day, "survivor_pension": 600_000, **keys}
+        return client.changed({f"person.1.{key}": value for key, value in given.items()}).person[0].widow_addition
+
+    assert [widowed("2008-03-20"), widowed("2008-02-20"), widowed("2020-01-10", widow_addition=False)] == [
+        True,
+        None,
+        False,
+    ]
+
+
+def test_a_logit_fit_can_be_copied_changed_and_pickled():
+    frame = pd.DataFrame({"y": [0, 1, 0, 1, 1, 0, 1, 1], "x": [1, 2, 3, 4, 5, 2, 1, 6]})
+    fit = survey.logit(frame, "y ~ x")
+    rebuilt = survey.LogitFit(**{field.name: getattr(fit, field.name) for field in dataclasses.fields(fit)})
+    for each in (rebuilt, dataclasses.replace(fit, warnings=()), pickle.loads(pickle.dumps(fit))):
+        assert each.to_frame().equals(fit.to_frame())
+        assert list(each.predict(frame)) == list(fit.predict(frame))
+    assert list(dataclasses.replace(fit, params=0 * fit.params).predict(frame)) == [0.5] * len(frame)

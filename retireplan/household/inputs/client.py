@@ -205,7 +205,10 @@ class Client(Home, _Cover):
 
     def settings(self) -> dict[str, str | int | float]:
         """Every value in use, defaults included, by its `--set` key."""
-        return flattened(self.model_dump())
+        values = self.model_dump() | {"area_class": self.area_class}
+        for keys, person in zip(values["person"], self.person, strict=True):
+            keys["widow_addition"] = person.widow_addition
+        return flattened(values)
 
 
 def parse_client(raw: Mapping[str, Any], overrides: Overrides = (), folder: Path | None = None) -> Client:

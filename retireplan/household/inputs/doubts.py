@@ -252,7 +252,17 @@ def _widowed(person: Person, rules: PensionRules) -> Iterator[Problem]:
         )
         yield Problem(message, "survivor_right")
     young = age_in_months(person.born, max(death, until)) < 12 * rules.widow_addition_age
-    if person.sex == "female" and person.survivor_pension and young and person.widow_addition is None:
+    if person.sex != "female" or not person.survivor_pension or not young:
+        return
+    if person.widow_addition:
+        message = Text(
+            "is true, so 中高齢寡婦加算 is counted. Widowed under {age}, she has it only if she was raising a child at "
+            "{age}. If she was not, give false.",
+            "true のため、中高齢寡婦加算を含めています。{age}歳未満で死別した方は、{age}歳の時点で子を養育していた"
+            "場合だけ対象です。該当しなければ false にしてください。",
+        )
+        yield Problem(message.format(age=rules.widow_addition_age), "widow_addition")
+    elif person.widow_addition is None:
         message = Text(
             "is not given. Widowed under {age}, she has 中高齢寡婦加算 only if she was raising a child at {age}. "
             "It is left out until this is true.",

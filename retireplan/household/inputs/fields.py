@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -67,6 +68,26 @@ Name = Annotated[str, Field(max_length=200)]
 
 def months(age: float) -> int:
     return round(age * 12)
+
+
+class _WorkedOut:
+    def __init__(self, key: str, work_out: Callable[[Any], Any]) -> None:
+        self.key, self.work_out = key, work_out
+
+    def __get__(self, model: Any, owner: type | None = None) -> Any:
+        if model is None:  # Or pydantic would take this for the default in a subclass.
+            raise AttributeError(self.key)
+        given = vars(model)[self.key]
+        return self.work_out(model) if given is None else given
+
+    def __set__(self, model: Any, value: Any) -> None:
+        """Its presence is what puts `__get__` before the instance's own value."""
+        raise AttributeError(self.key)
+
+
+def when_blank(model: type, key: str, work_out: Callable[[Any], Any]) -> None:
+    """Let a key that was left blank read as the value in use. It stays blank in `vars`, and in whatever is saved."""
+    setattr(model, key, _WorkedOut(key, work_out))
 
 
 def labelled(ja: str, en: str, default: Any = ..., **limits: Any) -> Any:

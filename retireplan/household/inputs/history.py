@@ -8,7 +8,7 @@ from pydantic import Field
 
 from retireplan.files.settings import Amount, Day, Flag, Settings, Yearly
 from retireplan.household.inputs.fields import MAX_YEN, Age, Labels, Months, labelled, one_of
-from retireplan.household.inputs.marks import DetailOf, Pension, Revised, Topic, Usual
+from retireplan.household.inputs.marks import DetailOf, Pension, Revised, Topic, Typical, Usual
 from retireplan.language import Text
 
 DisabilityRight = Annotated[
@@ -50,8 +50,12 @@ class History(Settings):
     half_exempt_months: Months = labelled("半額免除の月数", "Months half exempt", 0)
     quarter_exempt_months: Months = labelled("4分の1免除の月数", "Months a quarter exempt", 0)
     additional_months: Months = labelled("付加保険料の納付月数", "Months of additional premiums to date", 0)
-    pays_additional: Flag = labelled("今後も付加保険料を納める", "Pays additional premiums from now on", False)
-    voluntary_months: Months = labelled("任意加入の月数", "Months of voluntary cover from 60", 0, le=60)
+    pays_additional: Annotated[Flag, Typical()] = labelled(
+        "今後も付加保険料を納める", "Pays additional premiums from now on", False
+    )
+    voluntary_months: Annotated[Months, Typical()] = labelled(
+        "任意加入の月数", "Months of voluntary cover from 60", 0, le=60
+    )
 
     disability_basic: Annotated[Pension, Revised("basic"), Topic("family")] = labelled(
         "障害基礎年金", "Disability basic pension", 0

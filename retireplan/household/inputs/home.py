@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from retireplan.files.settings import Settings, Whole
-from retireplan.household.inputs.fields import labelled
+from retireplan.household.inputs.fields import labelled, when_blank
 from retireplan.law.taxpayer.places import Place, Residence, TownRates
 
 
@@ -14,4 +14,7 @@ class Home(Settings):
 
     @property
     def place(self) -> Place:
-        return Place(residence=self.residence, area_class=self.area_class, town=self.town)
+        return Place(residence=self.residence, area_class=vars(self)["area_class"], town=self.town)
+
+
+when_blank(Home, "area_class", lambda home: home.place.area)

@@ -28,6 +28,10 @@ class PerCase:
     """The engine reads this amount as an array, so people who differ in nothing else are computed together."""
 
 
+class Typical:
+    """A population may give this key of a person to every respondent. Any other belongs to one life."""
+
+
 @dataclass(frozen=True)
 class Revised:
     """A pension amount, which next year's file raises as the basic or the earnings-related pension is revised."""

@@ -11,14 +11,28 @@ from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
 from retireplan.errors import InputError
 from retireplan.files.settings import Day, Flag, Rate, Settings, Sex, Whole
 from retireplan.files.values import fold, parse_number
-from retireplan.household.inputs.fields import Age, Labels, Money, Months, Name, Share, labelled, one_of
+from retireplan.household.inputs.fields import Age, Labels, Money, Months, Name, Share, labelled, one_of, when_blank
 from retireplan.household.inputs.forms import Forms
 from retireplan.household.inputs.history import History
-from retireplan.household.inputs.marks import Bonus, DetailOf, Pay, PerCase, PerYear, Revised, Topic, Usual, marked
+from retireplan.household.inputs.marks import (
+    Bonus,
+    DetailOf,
+    Pay,
+    PerCase,
+    PerYear,
+    Revised,
+    Topic,
+    Typical,
+    Usual,
+    marked,
+)
 from retireplan.household.inputs.reliefs import Reliefs
 from retireplan.household.inputs.risks import CareWhatIf
 from retireplan.household.inputs.work import Work, WorkDetails
 from retireplan.language import Text
+from retireplan.law.calendar import age_in_months, month_of
+from retireplan.law.parameters import load_law
+from retireplan.law.pension.rules import pension_rules
 
 HEALTH = {"good": 0.7, "average": 1.0, "poor": 1.5}
 """Multiples of the life table's hazard. They are our own round figures, not estimates."""
@@ -124,10 +138,10 @@ def _required(reason: Text) -> InputError:
 
 
 class _Basics(Settings):
-    name: Name = labelled("氏名", "Name", "")
-    born: Day = labelled("生年月日", "Date of birth")
-    sex: Sex = labelled("性別", "Sex")
-    health: Annotated[str | float, BeforeValidator(_health)] = labelled("健康状態", "Health", "average")
+    name: Annotated[Name, Typical()] = labelled("氏名", "Name", "")
+    born: Annotated[Day, Typical()] = labelled("生年月日", "Date of birth")
+    sex: Annotated[Sex, Typical()] = labelled("性別", "Sex")
+    health: Annotated[str | float, BeforeValidator(_health), Typical()] = labelled("健康状態", "Health", "average")
 
     national_months: Annotated[Months | None, Topic("no_statement")] = labelled(
         "国民年金の納付月数", "Months paid toward the basic pension", None
@@ -148,43 +162,43 @@ class _Basics(Settings):
         "厚生年金の受給開始年齢", "Employees' claimed at", None, validate_default=True
     )
 
-    basic_pension: Annotated[PerYear | None, PerCase(), Revised("basic")] = labelled(
+    basic_pension: Annotated[PerYear | None, PerCase(), Revised("basic"), Typical()] = labelled(
         "老齢基礎年金", "Basic pension at 65", None, validate_default=True
     )
-    earnings_pension: Annotated[PerYear, PerCase(), Revised("earnings")] = labelled(
+    earnings_pension: Annotated[PerYear, PerCase(), Revised("earnings"), Typical()] = labelled(
         "報酬比例部分", "Earnings-related part", 0
     )
-    transitional_addition: Annotated[PerYear, PerCase(), Revised("basic"), Topic("record")] = labelled(
+    transitional_addition: Annotated[PerYear, PerCase(), Revised("basic"), Topic("record"), Typical()] = labelled(
         "経過的加算部分", "Transitional addition", 0
     )
-    employee_months: Months | None = labelled(
+    employee_months: Annotated[Months | None, Typical()] = labelled(
         "厚生年金の加入月数", "Months of employees' insurance to date", None, validate_default=True
     )
-    pension_counts_work_to: Annotated[Age | None, Topic("record")] = labelled(
+    pension_counts_work_to: Annotated[Age | None, Topic("record"), Typical()] = labelled(
         "見込額に含む就労の年齢", "The amounts count work to age", None
     )
 
     survivor_pension: Annotated[PerYear, Revised("earnings")] = labelled(
         "遺族厚生年金", "Survivor's pension before the offset", 0
     )
-    widow_addition: Flag | None = labelled("寡婦加算の対象", "Has the widow's addition", None)
+    widow_addition: Annotated[Flag | None, Typical()] = labelled("寡婦加算の対象", "Has the widow's addition", None)
     survivor_right: Flag | None = labelled("遺族厚生年金の受給権", "Has a survivor's right, paid or not", None)
     survivor_claimed: Flag = labelled("遺族厚生年金を請求済み", "Has claimed the survivor's pension", True)
     widowed_on: Day | None = labelled("配偶者の死亡日", "Widowed on", None, validate_default=True)
 
-    work: Work = labelled("働き方", "Kind of work", "employee")
-    salary: Annotated[Pay, PerCase()] = labelled("年収", "Salary", 0)
+    work: Annotated[Work, Typical()] = labelled("働き方", "Kind of work", "employee")
+    salary: Annotated[Pay, PerCase(), Typical()] = labelled("年収", "Salary", 0)
     bonus: Bonus = labelled("うち賞与", "Of which bonuses", 0)
     pay: Annotated[tuple[PayChange, ...], Topic("job")] = labelled("年収の変化", "Changes of pay", (), max_length=60)
-    retire_at: Age | None = labelled("退職年齢", "Retirement age", None, validate_default=True)
+    retire_at: Annotated[Age | None, Typical()] = labelled("退職年齢", "Retirement age", None, validate_default=True)
     last_year_salary: Annotated[Pay | None, PerCase(), Topic("job")] = labelled(
         "前年の年収", "Last year's salary", None
     )
     salary_at_60: Annotated[Pay | None, Topic("job")] = labelled("60歳時の年収", "Salary on reaching 60", None)
-    retirement_money: Annotated[tuple[RetirementMoney, ...], Topic("income")] = labelled(
+    retirement_money: Annotated[tuple[RetirementMoney, ...], Topic("income"), Typical()] = labelled(
         "退職金・iDeCo", "Retirement money", (), max_length=20
     )
-    income: Annotated[tuple[OtherIncome, ...], Topic("income")] = labelled(
+    income: Annotated[tuple[OtherIncome, ...], Topic("income"), Typical()] = labelled(
         "その他の収入", "Other income", (), max_length=50
     )
     dies_at: Age | None = labelled("死亡年齢", "Age at death (a what-if)", None)
@@ -265,6 +279,27 @@ class _Basics(Settings):
 
 class Person(CareWhatIf, Reliefs, History, WorkDetails, _Basics):
     """One person of a household. The keys stand in the order of the bases, from the last."""
+
+
+def _has_widow_addition(person: Person) -> bool | None:
+    """For a woman who was widowed young it stays open, since it turns on her children."""
+    if person.widowed_on is None or person.sex != "female":
+        return True
+    age = age_in_months(person.born, month_of(person.widowed_on))
+    return age >= 12 * pension_rules(load_law()).widow_addition_age or None
+
+
+when_blank(Person, "widow_addition", _has_widow_addition)
+
+
+def personal_keys(person: Person) -> list[str]:
+    """The keys with a value that belongs to this one life. A detail of a `Typical` key is typical too."""
+    model = type(person)
+    typical = set(marked(model, Typical))
+    typical |= {key for key, mark in marked(model, DetailOf).items() if typical.issuperset(mark.keys)}
+    # Blank, 0 and false say the same.
+    given = [key for key, info in model.model_fields.items() if (vars(person)[key] or None) != (info.default or None)]
+    return [key for key in given if key not in typical]
 
 
 @cache

@@ -13,7 +13,7 @@ from pydantic import model_validator
 from retireplan.errors import InputError, Problem
 from retireplan.files.settings import Flag, Settings, Whole, Yearly
 from retireplan.household.inputs.fields import MAX_AGE, Age, CalendarYear, Labels, Money, labelled, one_of
-from retireplan.household.inputs.marks import DetailOf, Topic, marked
+from retireplan.household.inputs.marks import DetailOf, Topic, Typical, marked
 from retireplan.language import Text
 from retireplan.law.taxpayer import members
 
@@ -88,24 +88,30 @@ class DependentParent(Settings):
 
 
 class Reliefs(Settings):
-    health_after_work: Annotated[HealthAfterWorkChoice, Topic("job")] = labelled(
+    health_after_work: Annotated[HealthAfterWorkChoice, Topic("job"), Typical()] = labelled(
         "退職後の健康保険", "Health cover on leaving work", "cheaper"
     )
     dependant_of_child: Flag = labelled("子の健康保険の被扶養者になる", "An employed child can insure them", False)
     former_dependant: Flag = labelled("75歳到達で被扶養者を外れた", "Was a dependant until one of them was 75", False)
 
-    ideco: Yearly[Money] = labelled("iDeCoの掛金（年額）", "iDeCo contributions", 0)
+    ideco: Annotated[Yearly[Money], Typical()] = labelled("iDeCoの掛金（年額）", "iDeCo contributions", 0)
     ideco_until: Annotated[Age | None, DetailOf("ideco")] = labelled(
         "iDeCoの拠出の終了年齢", "iDeCo paid until age", None
     )
-    mutual_aid: Yearly[Money] = labelled("小規模企業共済の掛金（年額）", "Small-business mutual aid", 0)
+    mutual_aid: Annotated[Yearly[Money], Typical()] = labelled(
+        "小規模企業共済の掛金（年額）", "Small-business mutual aid", 0
+    )
     mutual_aid_until: Annotated[Age | None, DetailOf("mutual_aid")] = labelled(
         "小規模企業共済の終了年齢", "Mutual aid paid until age", None
     )
-    medical_costs: Yearly[Money] = labelled("医療費（年額、補填後）", "Medical costs, after refunds", 0)
-    life_insurance: LifeInsurance = labelled("生命保険料", "Life insurance", LifeInsurance())
-    earthquake_insurance: Yearly[Money] = labelled("地震保険料（年額）", "Earthquake insurance", 0)
-    other_deductions: Yearly[Money] = labelled("その他の所得控除（年額）", "Other deductions", 0)
+    medical_costs: Annotated[Yearly[Money], Typical()] = labelled(
+        "医療費（年額、補填後）", "Medical costs, after refunds", 0
+    )
+    life_insurance: Annotated[LifeInsurance, Typical()] = labelled("生命保険料", "Life insurance", LifeInsurance())
+    earthquake_insurance: Annotated[Yearly[Money], Typical()] = labelled(
+        "地震保険料（年額）", "Earthquake insurance", 0
+    )
+    other_deductions: Annotated[Yearly[Money], Typical()] = labelled("その他の所得控除（年額）", "Other deductions", 0)
 
     parents_at_home: tuple[DependentParent, ...] = labelled("同居の扶養する親", "Parents at home", (), max_length=8)
     parents_apart: tuple[DependentParent, ...] = labelled("別居の扶養する親", "Parents living apart", (), max_length=8)

@@ -11,7 +11,7 @@ from retireplan.errors import InputError
 from retireplan.files.settings import Flag, Settings
 from retireplan.files.values import fold
 from retireplan.household.inputs.fields import Age, Labels, labelled, one_of
-from retireplan.household.inputs.marks import Bonus, DetailOf, Topic
+from retireplan.household.inputs.marks import Bonus, DetailOf, Topic, Typical
 from retireplan.language import Text
 
 COVERED = ("employee", "director", "public_servant")
@@ -95,7 +95,7 @@ def _bonus_months(value: object) -> str:
 
 
 class WorkDetails(Settings):
-    bonus_months: Annotated[str, BeforeValidator(_bonus_months)] = labelled(
+    bonus_months: Annotated[str, BeforeValidator(_bonus_months), Typical()] = labelled(
         "賞与の支給月", "Months of the bonus", "6,12"
     )
     last_year_bonus: Annotated[Bonus | None, DetailOf("last_year_salary")] = labelled(
@@ -104,13 +104,17 @@ class WorkDetails(Settings):
     bonus_at_60: Annotated[Bonus, DetailOf("salary_at_60")] = labelled(
         "60歳時の年収のうち賞与", "Bonuses in the salary on reaching 60", 0
     )
-    fixed_retirement: Flag | None = labelled("定年による退職", "Work ends by the employer's rules", None)
-    job_search: JobSearchChoice = labelled("退職後の失業給付", "Jobseeker's benefit on leaving", "none")
+    fixed_retirement: Annotated[Flag | None, Typical()] = labelled(
+        "定年による退職", "Work ends by the employer's rules", None
+    )
+    job_search: Annotated[JobSearchChoice, Typical()] = labelled(
+        "退職後の失業給付", "Jobseeker's benefit on leaving", "none"
+    )
     insured_years: Annotated[Age | None, DetailOf("job_search")] = labelled(
         "退職時の雇用保険の加入年数", "Years of employment insurance on leaving", None
     )
-    blue_return: BlueReturnChoice = labelled("青色申告", "Blue return", "none")
-    large_letting: Annotated[Flag, Topic("income")] = labelled(
+    blue_return: Annotated[BlueReturnChoice, Typical()] = labelled("青色申告", "Blue return", "none")
+    large_letting: Annotated[Flag, Topic("income"), Typical()] = labelled(
         "不動産貸付が事業的規模", "Letting is on the scale of a business", False
     )
 

@@ -96,7 +96,7 @@ def test_the_examples_raise_no_warning_and_their_recorded_settings_rebuild_them(
 
     client = retireplan.load_client(path)
     assert doubts(client, load_law()) == []
-    assert parse_client({}, client.settings()).model_dump() == client.model_dump()
+    assert parse_client({}, client.settings()).settings() == client.settings()
 
 
 def test_a_reform_is_found_beside_the_client_file(tmp_path):

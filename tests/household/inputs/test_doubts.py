@@ -44,6 +44,8 @@ def warned(household):
         (MAN | {"widowed_on": "2010-01-10"}, []),  # Under 55 he had no right.
         (YOUNG_WIDOW, ["widow_addition"]),
         (YOUNG_WIDOW | {"widow_addition": False}, []),
+        (YOUNG_WIDOW | {"widow_addition": True}, ["widow_addition"]),  # An older file may mean his record alone.
+        (YOUNG_WIDOW | {"widowed_on": "2020-01-10", "widow_addition": True}, []),
         (MAN | {"voluntary_months": 36}, []),
         (MAN | WORK | {"voluntary_months": 36}, ["voluntary_months"]),
     ],
