@@ -44,11 +44,12 @@ _PERIODS = {
     **dict.fromkeys(("年額", "年間", "年", "yearly", "year"), 1),
     **dict.fromkeys(("月額", "月間", "月", "monthly", "month"), 12),
 }
+# By the end of the key, or by a word of the Japanese label.
 _PLAIN_UNITS = {
-    r"_months$": ("月", "か月", "ヶ月", "カ月", "ケ月", "months"),
-    r"(_at|age|_to)$": ("歳", "才", "years"),
-    r"years$": ("年", "years"),
-    r"(year|_ends|born|_on|_date)$": ("年", "年度", "西暦", "和暦"),
+    r"_months$|月数": ("月", "か月", "ヶ月", "カ月", "ケ月", "months"),
+    r"(_at|age|_to)$|年齢": ("歳", "才", "years"),
+    r"years$|年数": ("年", "years"),
+    r"(year|_ends|born|_on|_date)$|年$": ("年", "年度", "西暦", "和暦"),
 }
 
 
@@ -74,6 +75,10 @@ class Heading:
     @property
     def _unnumbered(self) -> str:
         return re.sub(r"\.\d+", "", self.field.key)
+
+    def is_blank(self, cell: object) -> bool:
+        """Whether the cell says in a word what a blank would mean."""
+        return isinstance(cell, str) and fold(cell) in _SAME_AS_BLANK.get(self._unnumbered, ())
 
     def read(self, cell: object) -> object:
         """The cell as `--set` would take it. One that states its own unit, such as 1,257万, keeps it."""
@@ -103,6 +108,11 @@ _SMALLEST_PERCENT = {
     "person.income.survivor_share": 1.0001,
 }
 _NO_AMOUNT = ("なし", "無し", "無", "none")
+_SAME_AS_BLANK = {
+    "loan.person": _NO_AMOUNT,
+    "loan.repay_year": (*_NO_AMOUNT, "しない"),
+    "loan.repay_amount": ("全額", "all"),
+}
 _NO_VALUE = Text(
     'holds "{cell}", a formula with no value. Open the book in Excel, recalculate it (Ctrl+Alt+F9) and save it, '
     "or type the value.",
@@ -228,6 +238,7 @@ def read_heading(written: str) -> Heading:
 
 def with_unit(written: str, field: Field, unit: str) -> Heading:
     parts = [part for part in re.split(r"[\s/・,、:]+|単位", unit) if part]
+    names = field.key, field.label.ja
     if field.parser is parse_rate and parts in (["%"], ["年率", "%"]):
         return Heading(written, field, Decimal("0.01"), unit=unit)
     if takes_amounts(field):
@@ -236,7 +247,7 @@ def with_unit(written: str, field: Field, unit: str) -> Heading:
         if len(scales) <= 1 and (not periods or (not is_stock and len(periods) == 1 and periods[0] in _PERIODS)):
             scale = Decimal(scales[0] if scales else 1)
             return Heading(written, field, scale, _PERIODS[periods[0]] if periods else 1, unit)
-    elif any(re.search(ending, field.key) and unit in units for ending, units in _PLAIN_UNITS.items()):
+    elif any(re.search(sign, name) for name in names for sign, units in _PLAIN_UNITS.items() if unit in units):
         return Heading(written, field, unit=unit)
     message = Text(
         'has the unit "{unit}", which does not fit {key}. Remove it, and write the unit in each cell.',

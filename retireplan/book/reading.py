@@ -148,6 +148,8 @@ def _without_nothings(cells: dict[str, object]) -> dict[str, object]:
 def _entry(row: int, cells: Mapping[Heading, object], overrides: Sequence[str], file: str) -> Entry:
     values, problems = dict[str, object](), list[Problem]()
     for heading, cell in cells.items():
+        if heading.is_blank(cell):
+            continue
         try:
             values[heading.field.key] = heading.read(cell)
         except InputError as error:

@@ -5,6 +5,7 @@ import pytest
 import xlsxwriter
 
 from retireplan import InputError
+from retireplan.book.headings import read_heading
 from retireplan.book.reading import read_book
 from retireplan.book.template import write_batch_template
 
@@ -194,3 +195,30 @@ def test_a_loans_rate_under_a_heading_in_percent_is_never_divided_twice(book):
     typed, stored = book(headings, HUSBAND + ",1200万,12,1.5,なし", WIFE + ",1200万,12,0.015,なし").entries
     assert (typed.client.loan[0].rate, typed.client.person[0].bonus) == (0.015, 0)
     assert "could be a fraction or a percentage" in stored.problems[0].describe()
+
+
+@pytest.mark.parametrize(
+    ("key", "fits", "misfit"),
+    [
+        *((key, "歳", "年") for key in ("ideco_until", "disabled_from", "care_from", "parents_at_home.1.until")),
+        *((key, "年", "歳") for key in ("housing_loan_until", "moved_in", "retirement_money.1.annuity_terms")),
+        ("exempt_months_before_2009", "月", "歳"),
+    ],
+)
+def test_an_age_a_year_or_a_count_takes_its_own_unit(key, fits, misfit):
+    assert read_heading(f"{key}（{fits}）").field.key == f"person.1.{key}"
+    with pytest.raises(InputError, match="does not fit"):
+        read_heading(f"{key}（{misfit}）")
+
+
+def test_a_loans_blanks_may_be_written_in_words(book):
+    loan = "balance", "rate", "years", "person", "repay_year", "repay_amount"
+    headings = "start_year,savings,spending,born,sex,basic_pension," + ",".join(f"loan.1.{key}" for key in loan)
+    start = "2027,1000万,240万,1967-06-15,男,78万,900万,1%,12,"
+    entries = book(headings, start + "なし,2032,全額", start + "本人,なし,", start + "本人,なし,300万").entries
+    loans = [entry.client.loan[0] for entry in entries[:2]]
+    assert [(each.person, each.repay_year, each.repay_amount) for each in loans] == [
+        (None, 2032, None),
+        (1, None, None),
+    ]
+    assert "needs repay_year" in said(entries[2].problems)
