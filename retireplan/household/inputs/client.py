@@ -205,7 +205,7 @@ class Client(Home, _Cover):
 
     def settings(self) -> dict[str, str | int | float]:
         """Every value in use, defaults included, by its `--set` key."""
-        values = self.model_dump() | {"area_class": self.area_class}
+        values: dict[str, Any] = self.model_dump() | {"area_class": self.area_class}
         for keys, person in zip(values["person"], self.person, strict=True):
             keys["widow_addition"] = person.widow_addition
         return flattened(values)
