@@ -6,7 +6,7 @@ import json
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby, zip_longest
+from itertools import groupby, pairwise, zip_longest
 
 import typst
 
@@ -27,6 +27,8 @@ _LEDGER_YEARS_WIDTH = 640
 _LEDGER_TYPE = 8
 _BRIEF_TYPE = 9
 _BRIEF_ROWS = 52
+_SHARING_ROWS = 16
+"""A cash flow table this short shares its page with the next, if both fit."""
 _HEADING_SCALE = 0.85
 _EVENTS_LETTERS = 20
 _TABLE_TYPES = (9, 8, 7)
@@ -192,6 +194,10 @@ def _first_break(items: list[Item]) -> int:
 
 def _runs(items: list[Item], is_letter: bool) -> list[Item]:
     """In a client's document, what stands between two breaks is sized to its page, unless a ledger turns the page."""
+    items = list(items)
+    for at, (before, found) in enumerate(pairwise(items), 1):
+        if is_letter and found["type"] == "break" and before["type"] == "brief_ledger":
+            items[at] = {"type": "break_if_full"} if len(before["rows"]) <= _SHARING_ROWS else found
     runs = [list(run) for _, run in groupby(items, lambda found: found["type"] == "break")]
     flowing = {"break", "ledger"}
     return [{"items": run, "fitted": is_letter and not flowing & {each["type"] for each in run}} for run in runs]

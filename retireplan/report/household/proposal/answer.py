@@ -60,6 +60,7 @@ def answer(own: Outcome, *, with_timeline: bool = True) -> list[Block]:
         *since_last_time(own.plan),
         Callout(_finding(own, with_months=not with_timeline or len(own.client.person) == 1)),
         *cautions(own.plan.facts),
+        *_cut_short(own),
     ]
     if not own.is_advised:
         other = Text(
@@ -105,6 +106,19 @@ def _first_things(own: Outcome) -> Iterator[Callout]:
             "節約だけでは難しいため、働き続けることや公的な支援もあわせて考えましょう。",
         )
     yield Callout(sentences(lead, cure, more, help_), "caution")
+
+
+def _cut_short(own: Outcome) -> Iterator[Callout]:
+    """Waiting is repaid late in life, so a plan that stops before then leans to an early claim."""
+    last = own.statement.years[-1]
+    if own.client.assumptions.years and own.has_claims and last.survival >= PROBABLY:
+        words = Text(
+            "This plan stops in {year} and counts nothing later, which favours claiming early. Plan for the whole of "
+            "life before you decide.",
+            "この試算は{year}年までで、その後の年金と生活費を含まないため、早く受け取る案が有利に出ます。"
+            "決める前に、生涯の試算でお確かめください。",
+        )
+        yield Callout(words.format(year=last.year), "caution")
 
 
 def a_month(most_a_year: int) -> Text:

@@ -38,7 +38,9 @@ _MORE_SPENDING, _LESS_SPENDING = (0.03, 0.05, 0.1), (-0.1, -0.3, -0.5)
 
 
 def page(own: Outcome, what_if: WhatIf | None = None, decisions: Decisions | None = None) -> list[Block]:
-    cases = setbacks.setbacks(own)
+    last = own.statement.years[-1].year
+    # Care or a death that comes after the plan's end would seem to cost nothing.
+    cases = [case for case in setbacks.setbacks(own) if (case.age or 0) <= age_in(own.client, last, case.person or 0)]
     blocks: list[Block] = [
         Heading(Text("What could go wrong", "もしものときは")),
         Bullets([*_meaning(own), *_sources(own), *_survivors(own, cases)]),

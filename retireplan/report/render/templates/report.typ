@@ -251,8 +251,19 @@
   let kept = parts.first()
   for part in parts.slice(1) { if room(kept + part, 10.5pt, 1) >= 0pt { kept += part } }
   if kept.any(item => item.type == "brief_ledger") {
-    let padding = (5.5pt, 4.5pt, 3.8pt, 3.2pt, 2.6pt, 2.1pt, 1.7pt, 1.3pt).find(each => room(kept, 10pt, 1, padding: each) >= 0pt)
-    set-in(kept, 10pt, 1, padding: if padding == none { 2.1pt } else { padding })
+    let split = kept.position(item => item.type == "break_if_full")
+    let choices = if split == none {
+      (8.5pt, 7pt, 5.5pt, 4.5pt, 3.8pt, 3.2pt, 2.6pt, 2.1pt, 1.7pt, 1.3pt).map(padding => (10pt, padding))
+    } else { ((10pt, 5.5pt), (10pt, 3.8pt), (9.5pt, 3.2pt), (9pt, 2.6pt)) }
+    let choice = choices.find(((size, padding)) => room(kept, size, 1, padding: padding) >= 0pt)
+    if choice == none and split != none {
+      fitted(kept.slice(0, split), head: head)
+      pagebreak(weak: true)
+      fitted(kept.slice(split + 1))
+    } else {
+      let (size, padding) = if choice == none { (10pt, 2.1pt) } else { choice }
+      set-in(kept, size, 1, padding: padding)
+    }
   } else {
     let choice = (..large, (10pt, 0.88), (9.5pt, 0.8), (9pt, 0.72)).find(choice => room(kept, ..choice) >= 0pt)
     if choice == none { set-in(kept, 10pt, 1) } else {

@@ -9,7 +9,7 @@ from functools import cache
 import pytest
 from pypdf import PdfReader
 
-from retireplan import plan_report, what_if
+from retireplan import load_client, plan, plan_report, what_if
 from retireplan.household.flows.claims import parse_choice
 from retireplan.household.planning.outcome import Outcome
 from retireplan.household.planning.steps.old_age import EARLY_CLAIM_WARNING
@@ -18,6 +18,7 @@ from retireplan.report.household.what_if import client_table
 from retireplan.report.model import Courses, HeatMap, KeyFigures, PageBreak
 from retireplan.report.output import render
 from retireplan.report.render.terminal import Screen
+from tests.household.clients import SINGLE
 from tests.report.household.proposal.invented import NAMES, planned, text
 
 JARGON = re.compile(r"LPM|標準誤差|[Ss]tandard error|[a-z]+_[a-z]+|\[risks\]|[{}]")
@@ -68,6 +69,17 @@ def test_a_long_table_keeps_to_its_page():
     pdf = PdfReader(io.BytesIO(render(plan_report(long), ".pdf", "en")))
     years = re.findall(r"^20\d\d", pdf.pages[3].extract_text(), re.M)
     assert (len(pdf.pages), years[0], years[-1], len(years)) == (5, "2027", "2096", 52)
+
+
+def test_a_short_plan_has_no_page_for_its_table_alone_and_says_what_it_leaves_out():
+    short = plan_report(plan(load_client(SINGLE, ["assumptions.years=8", "assumptions.paths=50"])))
+    pdf = PdfReader(io.BytesIO(render(short, ".pdf", "ja")))
+    assert len(pdf.pages) == 5
+    assert all(words in pdf.pages[4].extract_text() for words in ("キャッシュフロー表", "試算の前提"))
+    assert min(map(foot_of_text, pdf.pages)) > 0.6
+    said = text(short.blocks, "en")
+    assert "This plan stops in 2034" in said
+    assert "years from 80" not in said
 
 
 @pytest.mark.parametrize("name", NAMES)
