@@ -14,9 +14,11 @@ _HERS = [
     "person.2.retire_at=63",
     f"person.2.retirement_money=[{_DC}]",
 ]
+_SIMULATED = ["assumptions.outlook=simulated", "assumptions.paths=2000"]
 CLIENTS = {
     "the single example": ("single", [], 5),
     "one person with two sums, a loan and 任意加入": ("single", [*_HIS, "person.1.retire_at=63"], 5),
+    "the single example on 2,000 simulated economies": ("single", _SIMULATED, 5),
     "the example couple": ("couple", [], 10),
     "a working couple with three sums and a loan": ("couple", [*_HIS, *_HERS], 10),
 }

@@ -349,7 +349,7 @@ class Widowhood(SurvivorPension):
         if self.right.revised_term:
             addition = survivors.fixed_term_addition(earnings, 0, False, rules)
             found[TERM_ADDITION] = addition * (record.timeline.benefit_months > since)
-        if person.widow_addition:
+        if vars(person)["widow_addition"]:  # Stated, and not just read off her age.
             since = max(since, record.birth + 12 * rules.widow_addition_age)
         earned = bool(person.survivor_pension) and person.widow_addition is not False
         return found | {WIDOW_ADDITION: self._widow_addition(earned, since)}
