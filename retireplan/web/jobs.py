@@ -16,7 +16,7 @@ from retireplan.parallel import Progress
 Result = TypeVar("Result")
 
 AT_ONCE = 3
-CAPACITY = 8
+CAPACITY = 4
 """The total weight of the results that are kept."""
 PATIENCE = 0.4
 """Seconds that a request waits for its job before it answers with the progress."""
