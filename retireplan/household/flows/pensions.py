@@ -15,7 +15,9 @@ from retireplan.household.flows.claims import NO_TIER, Choices
 from retireplan.household.flows.lines import NOTHING, Terms, add, total
 from retireplan.household.flows.national_record import BASIC, EMPLOYEES
 from retireplan.household.flows.record import Record
-from retireplan.household.flows.tiers import CHILDREN, BasicTier, EmployeesTier, Life
+from retireplan.household.flows.tiers import Life
+from retireplan.household.flows.tiers.basic import BasicTier
+from retireplan.household.flows.tiers.employees import CHILDREN, EmployeesTier
 from retireplan.household.flows.timeline import by_year, in_even_months
 from retireplan.language import Text
 from retireplan.law.calendar import FOR_LIFE, payment_month

@@ -35,7 +35,7 @@ from retireplan.law.steps import Line
 from retireplan.law.taxpayer.whole_yen import at_most, years_outermost
 from retireplan.parallel import cached_property
 
-Yearly = TypeVar("Yearly", Yen, Floats, Flags)
+ByYear = TypeVar("ByYear", Yen, Floats, Flags)
 
 INCOMES = ("salary", "basic_pension", "employees_pension", "survivor_pension", "lump_sum", "other_income")
 CHARGES = ("income_tax", "resident_tax", "social_insurance")
@@ -190,7 +190,7 @@ class Flows:
     def assessed_years(self) -> slice:
         return slice(0 if self._back_pay else self._first_assessed, len(self.timeline.years))
 
-    def shown(self, yearly: Yearly) -> Yearly:
+    def shown(self, yearly: ByYear) -> ByYear:
         """The years that were asked for, of an array that ends with the plan."""
         yearly = yearly[(None,) * (3 - yearly.ndim)]  # A charge that no claim changes may lack the leading axes.
         return yearly[..., -(len(self.timeline.years) - self.timeline.lead - self.since) :]

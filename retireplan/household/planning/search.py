@@ -21,7 +21,7 @@ from retireplan.household.risk.lpm import Risk
 from retireplan.household.risk.pairs import Pairs
 from retireplan.household.risk.simulated import simulated_risk
 from retireplan.household.risk.tables import Paths
-from retireplan.parallel import Progress, cached_property, no_progress, together
+from retireplan.parallel import Progress, cached_property, no_progress, side_by_side
 
 ROUGH_PATHS = 3_000
 SIDE_PATHS, SIDE_STREAM = 4_000, 3
@@ -143,7 +143,7 @@ def search(futures: Futures, choices: Sequence[Choice] | None = None, progress: 
     if choices is None:
         pairs = Pairs(rough, cast(_EveryChoice, listed).claims)
         heats = (min(paths, _FIRST_PATHS), 2), (min(paths, ROUGH_PATHS), 0)
-        seen, _ = together(
+        seen, _ = side_by_side(
             pairs.at_first_sight, lambda: [*(rough.draws(*h) for h in heats), futures.draws(*full_paths(futures))]
         )
         progress(2, 10)

@@ -23,7 +23,7 @@ from retireplan.household.risk.returns import Portfolio, draw_paths, portfolio
 from retireplan.household.risk.tables import Groups, Paths, TakeHome
 from retireplan.household.risk.wait import Waits
 from retireplan.law.pension.survivors import FOR_LIFE
-from retireplan.parallel import Progress, cached_property, map_threads, no_progress, thread_count, together
+from retireplan.parallel import Progress, cached_property, map_threads, no_progress, side_by_side, thread_count
 
 _CELLS_AT_ONCE = 300_000
 """On all threads together. Whole yen do not depend on how the choices are cut up."""
@@ -127,7 +127,7 @@ class Futures:
 
     def _table(self, choices: Choices, progress: Progress = no_progress) -> _Table:
         prices = None if self.exact else self.price_risk
-        (table, waits), own_terms = together(
+        (table, waits), own_terms = side_by_side(
             lambda: self._by_death(choices, progress),
             lambda: [prices.own_terms(choices, self.deaths)] if prices else [],
         )

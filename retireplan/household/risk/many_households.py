@@ -10,7 +10,7 @@ import numpy as np
 from retireplan.arrays import Floats
 from retireplan.economy.official import Economy
 from retireplan.household.flows.claims import Choice, Choices
-from retireplan.household.flows.tiers import NOTHING
+from retireplan.household.flows.lines import NOTHING
 from retireplan.household.flows.timeline import Timeline, economy_span, law_for, official_economy, plan_years
 from retireplan.household.flows.yearly import Flows, Household
 from retireplan.household.inputs.client import Client
